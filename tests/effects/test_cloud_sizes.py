@@ -1,5 +1,7 @@
 """Clouds against the rate, duration, wind and bund; and classic cases against hand calculations."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from scipy.optimize import brentq
@@ -65,6 +67,35 @@ def test_a_release_of_one_second_is_a_rupture(name, weather):
     found = sizes(frame(*(scenario(name, "two_phase", 2e4, s) for s in durations_s)), weather)
     assert found[:, 1] == pytest.approx(found[:, 0], rel=0.05)
     assert_no_jump(found)
+
+
+@pytest.mark.parametrize("weather", WEATHERS)
+@pytest.mark.parametrize("name", ["methane", "propane"])
+def test_a_flammable_cloud_follows_its_vessels_blowdown(name, weather):
+    vessel = {"pressure_barg": 5.0, "inventory_kg": 2000.0}
+    leaks = frame(*(scenario(name, "gas", 2e3, s, **vessel) for s in np.geomspace(1800, 0.2, 120)))
+    blown = leaks.assign(hole_mm=50.0)
+    assert_no_jump(sizes(blown, weather))
+    share = sizes(blown, weather)[0] / sizes(leaks, weather)[0]
+    assert share[[0, -1]] == pytest.approx(1, abs=0.03)
+    assert 0.6 < share.min() < 0.97
+    assert (flammable_cloud(blown, *weather, SETTINGS).flammable_mass_kg < 2000).all()
+
+    stopped = (scenario(name, "gas", 100 * s, s, **vessel) for s in np.geomspace(0.5, 20, 60))
+    assert least_share(sizes(frame(*stopped).assign(hole_mm=50.0), weather)) > NO_SMALLER
+
+
+@pytest.mark.parametrize("weather", WEATHERS)
+def test_the_periods_of_a_pool_that_are_skipped_would_add_nothing(weather):
+    spills = product(POOLS, (1e2, 1e4, 1e6), (0, 100, 1800), (100.0, np.nan))
+    rows = frame(
+        *(scenario(n, p, kg, s, bund_area_m2=m2, **c) for (n, p, c), kg, s, m2 in spills)
+    ).assign(flammable=True)
+    for some in (rows[rows.toxic], rows[~rows.toxic]):
+        some = some.reset_index(drop=True)
+        assert sizes(some, weather) == pytest.approx(sizes(some.assign(profiled=1), weather), 0.01)
+    quick, whole = (flammable_cloud(r, *weather, SETTINGS) for r in (rows, rows.assign(profiled=1)))
+    assert quick.flammable_mass_kg == pytest.approx(whole.flammable_mass_kg, rel=0.01, abs=0.5)
 
 
 def test_a_valve_does_not_make_a_burst_of_a_jet():

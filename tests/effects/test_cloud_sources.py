@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
+from scipy.stats import norm
 
 from clouds_support import SETTINGS, frame, scenario
-from plantrisk.effects.cloud_sources import Weather, blowdown_stretch, cloud_sources
+from plantrisk.effects.blowdown import dose_stretch, peak_stretch
+from plantrisk.effects.cloud_sources import Weather, cloud_sources
 
 
 def sources(*rows, blocked=False):
@@ -43,10 +45,25 @@ def test_the_steady_leak_has_the_dose_of_a_vessel_that_blows_down(gone):
 
     out_kg, dose = solve_ivp(change, (0, 600), [0, 0], max_step=0.5).y
     rows = frame(leak, leak | {"flow_kg_s": 5.0}, leak | {"phase": "two_phase"})
-    stretch, *steady = blowdown_stretch(rows, np.full(3, power))
+    stretch, *steady = dose_stretch(rows, np.full(3, power))
     expected = np.interp(100 * gone, out_kg, dose)
     assert (10 / stretch) ** power * 10 * gone * stretch == pytest.approx(expected, rel=0.005)
     assert steady == [1, 1]
+
+
+@pytest.mark.parametrize("empties_s", np.geomspace(0.1, 100, 10))
+def test_the_steady_leak_has_at_least_the_peak_of_a_blowdown_smeared_along_the_wind(
+    empties_s, monkeypatch
+):
+    """The real rate, convolved with a Gaussian whose sigma is 1 s."""
+    ratio, times_s = 1.3, np.arange(0.001, 30, 0.002)
+    rate = (1 + (ratio - 1) / 2 * times_s / empties_s) ** (-(ratio + 1) / (ratio - 1)) / empties_s
+    real = max(0.002 * rate @ norm.pdf(times_s, at_s) for at_s in np.arange(0, 5, 0.05))
+    monkeypatch.setattr("plantrisk.effects.blowdown.mingling_s", lambda *_: 4.0)
+    rows = frame(scenario("methane", "gas", 1, empties_s, hole_mm=9, heat_capacity_ratio=ratio))
+    leaks = sources(rows.iloc[0].to_dict()).direct
+    lasts_s = empties_s * peak_stretch(rows, leaks, np.array([0.044]), None)[0]
+    assert 0.999 < (2 * norm.cdf(lasts_s / 2) - 1) / lasts_s / real < 1.15
 
 
 def test_rain_out_falls_from_all_to_none_as_the_liquid_warms():

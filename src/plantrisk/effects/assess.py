@@ -94,6 +94,7 @@ def _as_given(
     scenario = one.iloc[0]
     model = MODELS.get(scenario["model"])
     sources = sources_of(one, items.loc[[scenario["equipment_id"]]], settings)
+    sources["profiled"] = True
     brief = scenario["outcome"] == "fireball"
     duration_s = fireball_duration_s(scenario["mass_kg"]) if brief else LONGEST_EXPOSURE_S
     for stability, wind_m_s in classes.itertuples(index=False):

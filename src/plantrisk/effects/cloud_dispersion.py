@@ -1,12 +1,13 @@
 """The clouds of many scenarios in one weather class, and what their figures lack."""
 
+import hashlib
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from plantrisk.effects.cloud_sources import Weather, cloud_sources
-from plantrisk.physics.dispersion.footprint import CRITERION, Ground, ground_of
+from plantrisk.physics.dispersion.footprint import CRITERION, GROUND_COLUMNS, Ground, ground_table
 from plantrisk.physics.dispersion.release import Releases
 from plantrisk.physics.state import column
 from plantrisk.plant.arrays import Flags, Floats
@@ -24,9 +25,17 @@ POOL_CAPPED = (
     "missing."
 )
 
+# The event trees and the blast on equipment need the same clouds as the harm to people. Rows of
+# `ground_table` are kept for them, by a digest of all that they depend on. Each takes 1 kB.
+_KEPT: dict[bytes, Floats] = {}
+_MOST_KEPT = 100_000
+
 
 class Dispersion:
-    """The clouds of the scenarios whose substance has the `hazard`."""
+    """The clouds of the scenarios whose substance has the `hazard`.
+
+    They have a profile along the wind only if the scenarios have a column `profiled`.
+    """
 
     def __init__(
         self,
@@ -38,6 +47,7 @@ class Dispersion:
     ) -> None:
         weather = Weather.of(stability, wind_m_s, settings)
         self.air, self.sources = weather.air, cloud_sources(scenarios, weather, settings)
+        self.profiled = "profiled" in scenarios
         flag = scenarios[hazard].astype("boolean")
         total = self.sources.airborne_kg
         solid = scenarios["phase"].eq("solid").to_numpy(dtype=bool)
@@ -65,14 +75,27 @@ class Dispersion:
         self.caveat(sentence, missing)
         return np.asarray(missing | self.unknown)
 
-    def ground(self, clouds: Releases, **criterion: Floats | float) -> Ground:
-        """Like clouds are solved once. A scenario that is not `active` gets zeros."""
+    def ground(self, clouds: Releases, keep: bool = False, **criterion: Floats | float) -> Ground:
+        """Like clouds are solved once, and with `keep` once for later calls too. A scenario that
+        is not `active` gets zeros."""
         criteria = np.zeros(len(clouds), dtype=CRITERION)
-        for name, values in criterion.items():
+        for name, values in (criterion | {"whole": self.profiled}).items():
             criteria[name] = values
         clouds[~self.active[:, None] | (clouds["mass_kg"] == 0)] = 0
-        keys = [c.tobytes() + k.tobytes() for c, k in zip(clouds, criteria, strict=True)]
-        like = pd.factorize(np.array(keys, dtype=object))[0]
-        first = np.unique(like, return_index=True)[1]
-        solved = ground_of(clouds[first], criteria[first], self.air)
-        return Ground(*(values[like] for values in solved))
+        air = np.array(self.air, float).tobytes()
+        keys = [
+            hashlib.sha256(air + c.tobytes() + k.tobytes()).digest()
+            for c, k in zip(clouds.view(float), criteria[:, None].view(float), strict=True)
+        ]
+        like, distinct = pd.factorize(np.array(keys, dtype=object))
+        table, new = np.empty((len(distinct), GROUND_COLUMNS)), np.ones(len(distinct), dtype=bool)
+        for row, key in enumerate(distinct):
+            if (kept := _KEPT.get(key)) is not None:
+                table[row], new[row] = kept, False
+        first = np.unique(like, return_index=True)[1][new]
+        table[new] = solved = ground_table(clouds[first], criteria[first], self.air)
+        if keep:
+            if len(_KEPT) > _MOST_KEPT:
+                _KEPT.clear()
+            _KEPT.update(zip(distinct[new], solved, strict=True))
+        return Ground.of(table[like])

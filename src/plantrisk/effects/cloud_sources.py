@@ -21,7 +21,6 @@ from plantrisk.physics.dispersion.release import (
     expanded_gas_jet,
     releases,
 )
-from plantrisk.physics.outflow import blown_down_rate_share, blown_down_share
 from plantrisk.physics.state import column, flash_fraction, vapour_pressure_pa
 from plantrisk.plant.arrays import Flags, Floats
 from plantrisk.plant.settings import Settings
@@ -111,7 +110,7 @@ def vapours(substances: pd.DataFrame, **fields: ArrayLike) -> Releases:
     """Releases of these substances. One with no vapour pressure curve never condenses."""
     liquid = pool.Liquid.of(substances)
     condenses = np.isfinite(liquid.boiling_k + liquid.vaporisation_j_kg)
-    ratio = _heat_capacity_ratio(substances)
+    ratio = heat_capacity_ratio(substances)
     return releases(
         len(substances),
         molar_mass_kg_mol=liquid.molar_mass_kg_mol,
@@ -126,7 +125,7 @@ def vapours(substances: pd.DataFrame, **fields: ArrayLike) -> Releases:
     )
 
 
-def _heat_capacity_ratio(substances: pd.DataFrame) -> Floats:
+def heat_capacity_ratio(substances: pd.DataFrame) -> Floats:
     return np.nan_to_num(column(substances, "heat_capacity_ratio"), nan=HEAT_CAPACITY_RATIO)
 
 
@@ -180,29 +179,11 @@ def _jet_share(scenarios: pd.DataFrame, settings: Settings) -> Floats:
     return np.where(lives > 0, -np.expm1(-(lives**2)), 0.0)
 
 
-def blowdown_stretch(scenarios: pd.DataFrame, power: Floats) -> Floats:
-    """By what factor a toxic leak lasts longer, and is slower, because its gas blows down.
-
-    The steady leak has the real one's mass and integral of rate^power, which a dose follows. It
-    slows no more after ten minutes, so that it also gives the highest mean over that time.
-    """
-    mass_kg, leak_s = column(scenarios, "mass_kg"), column(scenarios, "duration_s")
-    closed = (scenarios["phase"] == "gas") & scenarios["flow_kg_s"].isna()
-    blows_down = (closed & scenarios["hole_mm"].notna()).to_numpy(dtype=bool)
-    held_kg = np.fmax(column(scenarios, "inventory_kg"), mass_kg)
-    ratio = _heat_capacity_ratio(scenarios)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        emptyings = mass_kg / held_kg * atmosphere.SPREAD_PERIOD_S / leak_s
-        gone = np.minimum(mass_kg / held_kg, blown_down_share(emptyings, ratio))
-        share = blown_down_rate_share(gone, ratio, np.maximum(power - 1, 1))
-    return np.where(blows_down & (share > 0), 1 / share, 1.0)
-
-
 def _jet_m_s(scenarios: pd.DataFrame, held_k: Floats, gas: Flags) -> Floats:
     """A liquid leaves at Bernoulli's speed, which flashing outside the hole does not change."""
     pressure_pa = ATMOSPHERE_PA + np.maximum(column(scenarios, "pressure_barg"), 0) * BAR_PA
     drive_pa = np.fmax(pressure_pa, vapour_pressure_pa(scenarios, held_k)) - ATMOSPHERE_PA
     of_liquid = np.sqrt(2 * drive_pa / column(scenarios, "liquid_density_kg_m3"))
     molar_mass = column(scenarios, "molar_mass_g_mol") / 1e3
-    of_gas = expanded_gas_jet(pressure_pa, held_k, molar_mass, _heat_capacity_ratio(scenarios))
+    of_gas = expanded_gas_jet(pressure_pa, held_k, molar_mass, heat_capacity_ratio(scenarios))
     return np.nan_to_num(np.where(gas, of_gas, of_liquid))

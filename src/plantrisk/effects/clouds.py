@@ -5,14 +5,14 @@ A scenario is a row with the columns of an item and its substance, and `mass_kg`
 the item's centre: 0 where there is no such harm, and NaN, with a caveat, where it is unknown.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from plantrisk.effects.blowdown import dose_stretch, peak_stretch
 from plantrisk.effects.cloud_dispersion import Dispersion
-from plantrisk.effects.cloud_sources import Weather, blowdown_stretch, cloud_sources
+from plantrisk.effects.cloud_sources import Weather, cloud_sources
 from plantrisk.effects.harm import Effects, Footprints, Profile
 from plantrisk.physics import toxic
 from plantrisk.physics.dispersion.footprint import FARTHEST_M, PROFILE_M, Ground
@@ -66,34 +66,14 @@ def _distances(quantity: str, threshold: object, criterion: object, far_m: Float
     return pd.DataFrame({"row": np.arange(len(far_m)), **columns, "distance_m": far_m})
 
 
-def _profile(ground: Ground, per_fraction: Floats, unknown: Flags) -> Profile:
+def _profile(
+    air: Dispersion, ground: Ground, per_fraction: Floats, unknown: Flags
+) -> Profile | None:
+    if not air.profiled:
+        return None
     values = np.where(ground.profile == 0, 0, ground.profile * per_fraction[:, None])
     values[unknown] = np.nan
     return Profile(np.broadcast_to(PROFILE_M, values.shape), values)
-
-
-def _across(
-    ground: Ground, harm: Callable[[Floats, Floats], tuple[Floats, Floats]]
-) -> tuple[Floats, Floats]:
-    """The probability of death and the half-width at each station, of the clouds together.
-
-    `harm` gives the probability, and the half-width of Gaussian edges, from a strength and a sigma.
-    Both are (scenario, cloud, station).
-    """
-    strength, flat_m, sigma_m = np.moveaxis(ground.across, -1, 0)
-    total = strength[:, :1] + strength[:, 1:].max(axis=1, keepdims=True)
-    # Where only their sum harms, it has the clouds' mean shape. Fourth powers favour the strong.
-    weights = (strength / np.maximum(total, 1e-300)) ** 4
-    weights /= np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
-    strength = np.concatenate([total, strength], axis=1)
-    flat_m, sigma_m = (
-        np.concatenate([(weights * each).sum(axis=1, keepdims=True), each], axis=1)
-        for each in (flat_m, sigma_m)
-    )
-    harmful = strength >= 1 - 1e-9
-    death, edge_m = harm(np.maximum(strength, 1), sigma_m)
-    half_width_m = (harmful * death * (flat_m + edge_m)).max(axis=1) / death[:, 0]
-    return harmful[:, 0] * death[:, 0], half_width_m
 
 
 def toxic_effects(
@@ -114,22 +94,14 @@ def toxic_effects(
         harmful = toxic.least_lethal_mg_m3(a, b, n) / pure_mg_m3
         endpoint = endpoint_mg_m3 / pure_mg_m3
     clouds = air.sources.for_dose(n)
-    clouds["duration_s"][:, 0] *= blowdown_stretch(scenarios, n)
+    clouds["duration_s"][:, 0] *= dose_stretch(scenarios, n)
     ground = air.ground(clouds, harmful=harmful, endpoint=endpoint, power=n, steepness=b * n)
     air.caveat(BUOYANT, ground.rise_m > CLEAR_M)
-
-    def harm(strength: Floats, sigma_m: Floats) -> tuple[Floats, Floats]:
-        slope, power = b[:, None, None], n[:, None, None]
-        probit = toxic.LEAST_PROBIT + slope * power * np.log(strength)
-        return toxic.lethality(probit), toxic.effective_width_m(probit, sigma_m, slope, power) / 2
-
-    death, half_width_m = _across(ground, harm)
+    death, half_width_m = ground.death, ground.half_width_m
     endpoint_m = np.where(no_endpoint, np.nan, ground.endpoint_m)
     lethal_m = np.where(unknown, np.nan, ground.stations_m[:, -1])
     # Where nobody dies, the threshold is that of half an hour.
-    at_reach = np.where(
-        lethal_m > 0, ground.peak / np.maximum(_strength_at_reach(ground), 1), harmful
-    )
+    at_reach = np.where(lethal_m > 0, ground.peak, harmful)
     lethal_mg_m3 = np.where(air.active & ~unknown, at_reach * pure_mg_m3, np.nan)
 
     air.caveat(ENDPOINT_TOO_FAR, endpoint_m >= FARTHEST_M)
@@ -143,23 +115,17 @@ def toxic_effects(
     return Effects(
         Footprints("plume", ground.stations_m, death, indoors, death, half_width_m),
         pd.concat(distances, ignore_index=True),
-        _profile(ground, pure_mg_m3, air.unknown),
+        _profile(air, ground, pure_mg_m3, air.unknown),
         air.caveats,
         unknown,
     )
-
-
-def _strength_at_reach(ground: Ground) -> Floats:
-    """1, unless the model ends before the cloud does."""
-    strength = ground.across[:, :, -1, 0]
-    return np.asarray(strength[:, 0] + strength[:, 1:].max(axis=1))
 
 
 def flammable_mass_kg(
     scenarios: pd.DataFrame, stability: str, wind_m_s: float, settings: Settings
 ) -> Floats:
     """The most that lies between the flammability limits at one time."""
-    return flammable_cloud(scenarios, stability, wind_m_s, settings).flammable_mass_kg
+    return flammable_cloud(scenarios, stability, wind_m_s, settings, keep=True).flammable_mass_kg
 
 
 def airborne_mass_kg(
@@ -170,29 +136,29 @@ def airborne_mass_kg(
 
 
 def flammable_cloud(
-    scenarios: pd.DataFrame, stability: str, wind_m_s: float, settings: Settings
+    scenarios: pd.DataFrame, stability: str, wind_m_s: float, settings: Settings, keep: bool = False
 ) -> FlammableCloud:
     """All the ground that the lower limit passes over. A flash fire kills everyone on it.
 
-    An unknown upper limit counts as 100 %.
+    An unknown upper limit counts as 100 %. `keep` says that these clouds will be needed again.
     """
     air = Dispersion(scenarios, "flammable", stability, wind_m_s, settings)
     lower = column(scenarios, "lfl_percent") / 100
     upper = np.nan_to_num(column(scenarios, "ufl_percent"), nan=100) / 100
     unknown = air.lacking(lower, NO_LFL)
     air.active &= ~unknown
-    ground = air.ground(air.sources.for_peak(), harmful=lower, upper=upper, endpoint=np.nan)
-    death, half_width_m = _across(
-        ground, lambda rich, sigma_m: (np.ones_like(rich), sigma_m * np.sqrt(2 * np.log(rich)))
-    )
+    clouds = air.sources.for_peak()
+    wanted = np.where(air.active, lower, np.nan)
+    clouds["duration_s"][:, 0] *= peak_stretch(scenarios, clouds[:, 0], wanted, air.air)
+    ground = air.ground(clouds, keep, harmful=lower, upper=upper, endpoint=np.nan)
     x_m = ground.stations_m
     far_m = np.where(unknown, np.nan, x_m[:, -1])
     air.caveat(HARM_TOO_FAR, far_m >= FARTHEST_M)
-    death = np.ones_like(death) * (x_m[:, -1:] > 0)
+    death = np.ones_like(x_m) * (x_m[:, -1:] > 0)
     effects = Effects(
-        Footprints("plume", x_m, death, death, death, half_width_m),
+        Footprints("plume", x_m, death, death, death, ground.half_width_m),
         _distances("lfl", 1.0, "LFL", far_m),
-        _profile(ground, 1 / lower, unknown),
+        _profile(air, ground, 1 / lower, unknown),
         air.caveats,
         unknown,
     )

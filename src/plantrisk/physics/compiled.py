@@ -16,7 +16,17 @@ R = TypeVar("R")
 
 def compiled(function: Callable[P, R]) -> Callable[P, R]:
     """A kernel that releases the interpreter's lock. It may call kernels in any other file."""
-    kernel = numba.njit(nogil=True, error_model="numpy")(function)
+    return _cached(function)
+
+
+def lean(function: Callable[P, R]) -> Callable[P, R]:
+    """A kernel that makes no array. It counts no references to those that it is given, which for a
+    small function is most of the work."""
+    return _cached(function, _nrt=False)
+
+
+def _cached(function: Callable[P, R], **options: bool) -> Callable[P, R]:
+    kernel = numba.njit(nogil=True, error_model="numpy", **options)(function)
     # Where neither the installation nor the home folder can be written, compile on each run.
     with suppress(RuntimeError):
         kernel._cache = _Cache(function)

@@ -233,8 +233,9 @@ def _surface(
         spare = supply - per_k * pool_k - used
         warming_k = pool_k**2 / slope_k * z * (1 - y) / y
         step = spare / (per_k * warming_k + used * (1 - warming_k / pool_k))
-        if abs(step) < 1e-7:
-            break
+        # The error that is left goes as the square of the step.
+        if abs(step) < 1e-3:
+            return log_z + step, pool_k + warming_k * step
         low, high = (log_z, high) if spare > 0 else (low, log_z)
         log_z += min(max(step, -3.0), 3.0)
         if not low < log_z < high:
@@ -255,7 +256,7 @@ def _follow(
     # `fresh_kg` is what the liquid in the pool weighed before its light ends left.
     pool_kg = fresh_kg = fed_kg = soaked_kg = edge_m2 = flux_kg_m2_s = 0.0
     pool_k, log_z, chill_m2_k = spilt_k, 0.0, 0.0
-    chills_m2_k = np.zeros(STEPS)
+    chills_m2_k, cools = np.zeros(STEPS), True
     for i in range(STEPS):
         step_s = times_s[i + 1] - times_s[i]
         feed_kg = (
@@ -273,6 +274,7 @@ def _follow(
         volume_m3 = (pool_kg - feed_kg / 2) / density
         spread_m2 = edge_m2 + 2 * np.sqrt(2 * np.pi * GRAVITY_M_S2 * volume_m3) * step_s
         next_m2, area_m2, next_k, z = edge_m2, edge_m2, pool_k, 0.0
+        last_m2 = last_k = np.inf
         # The area and the weathering depend on the step's loss, and that on them.
         for _ in range(PASSES):
             half_kg_m2 = (flux_kg_m2_s * step_s + soak_kg_m2) / 2
@@ -283,14 +285,21 @@ def _follow(
                 break
             midway_kg = pool_kg / (1 + flux_kg_m2_s * area_m2 * step_s / (2 * pool_kg))
             weathered_k = slope_k + TROUTON * range_k * (1 - midway_kg / fresh_kg)
+            if abs(area_m2 / last_m2 - 1) < 1e-5 and abs(weathered_k / last_k - 1) < 1e-6:
+                break
+            last_m2, last_k = area_m2, weathered_k
             transfer_m_s = transfer_1m_m_s * (4 * area_m2 / np.pi) ** -0.055
             per_k = conduction[i, i] + transfer_m_s * air_j_m3_k
             supply = per_k * air_k + sun_w_m2 + earlier_w / area_m2
             curve = latent_j_kg * transfer_m_s * vapour_kg_k_m3, weathered_k, slope_k / boiling_k
-            log_z, next_k = _surface(supply, per_k, curve, log_z)
-            if next_k < pool_k:
-                stored = pool_kg * capacity / (area_m2 * step_s)
+            # With the bulk's heat or without it, the surface is on the same side of the bulk's
+            # temperature. So try what held last.
+            for _ in range(2):
+                stored = cools * pool_kg * capacity / (area_m2 * step_s)
                 log_z, next_k = _surface(supply + stored * pool_k, per_k + stored, curve, log_z)
+                if cools == (next_k < pool_k):
+                    break
+                cools = not cools
             z = np.exp(log_z)
             flux_kg_m2_s = transfer_m_s * vapour_kg_k_m3 / next_k * z
         edge_m2, pool_k = next_m2, min(pool_k, next_k)

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from plantrisk.physics.compiled import compiled
+from plantrisk.physics.compiled import compiled, lean
 from plantrisk.plant.arrays import Floats, Ints
 
 Vector = tuple[float, float, float]
@@ -125,7 +125,7 @@ def _arc(centre: Vector, radius: float, start: complex, end: complex, sweep: flo
     return level.real, level.imag, radius * (radius * plain + offset * cosine)
 
 
-@compiled
+@lean
 def _view(flame: Floats, x: float, y: float, z: float, above: float) -> Vector:
     """Of the part of the flame that lies higher than the share `above` of its height."""
     base, top = flame[0] + above * (flame[1] - flame[0]), flame[1]
@@ -156,7 +156,7 @@ def _view(flame: Floats, x: float, y: float, z: float, above: float) -> Vector:
     return -fx / (2 * math.pi), -fy / (2 * math.pi), -fz / (2 * math.pi)
 
 
-@compiled
+@lean
 def _path(flame: Floats, x: float, y: float, z: float) -> float:
     """Distance to the flame, taken at the level where its side comes nearest; 0 inside."""
     base, top, lean, height = flame[0], flame[1], flame[2], flame[3]
@@ -173,7 +173,7 @@ def _path(flame: Floats, x: float, y: float, z: float) -> float:
     return math.sqrt(max(gap, 0.0) ** 2 + (z - height * share) ** 2)
 
 
-@compiled
+@lean
 def _flux(flame: Floats, x: float, y: float, z: float, vapour_pa: float) -> float:
     path = _path(flame, x, y, z)
     if path <= 1e-9 * flame[3]:
@@ -210,29 +210,29 @@ def _fluxes(flames: Floats, points: Floats, vapour_pa: float) -> Floats:
     return result
 
 
-@compiled
-def _margin(flame: Floats, start: Floats, way: Floats, threshold: float, vapour_pa: float) -> float:
-    """By false position on flux^-1/2, which is nearly linear in distance."""
+@lean
+def _margin(
+    flame: Floats, start: Floats, way: Floats, threshold: float, vapour_pa: float, guess: float
+) -> float:
+    """By the secant method on flux^-1/2, which is nearly linear in distance, kept in a bracket."""
     size = max(flame[0], flame[1])
-    near, far, near_miss, far_miss = 0.0, math.inf, -1.0, 1.0
-    at, side = 1e-4 * size, 0
+    least = 1e-4 * size
+    near, far, at = 0.0, math.inf, max(guess, least)
+    # At the surface the flux is about the emissive power.
+    last, last_miss = 0.0, math.sqrt(threshold / max(flame[4], flame[6])) - 1
     for step in range(100):
         x, y, z = start[0] + at * way[0], start[1] + at * way[1], start[2] + at * way[2]
         miss = math.sqrt(threshold / max(_flux(flame, x, y, z, vapour_pa), 1e-30)) - 1
-        if step == 0 and miss > 0:
+        if at == least and miss > 0:
             return 0.0
         if abs(miss) < TOLERANCE / 2:
             break
-        if miss < 0:
-            far_miss *= 0.5 if side < 0 else 1.0
-            near, near_miss, side = at, miss, -1
-        else:
-            near_miss *= 0.5 if side > 0 else 1.0
-            far, far_miss, side = at, miss, 1
+        near, far = (at, far) if miss < 0 else (near, at)
+        last, last_miss, at = at, miss, at - miss * (at - last) / (miss - last_miss)
         if far == math.inf:
-            at, side = 2 * at + size, 0
-        else:
-            at = near - near_miss * (far - near) / (far_miss - near_miss)
+            at = at if near < at < 4 * near + size and near > least else 2 * near + size
+        elif not max(near, least) < at < far or (step > 5 and step % 2):
+            at = (near + far) / 2 if near else least
     return float(at)
 
 
@@ -243,6 +243,9 @@ def _margins(
     result = np.zeros((starts.shape[0], starts.shape[1]))
     for i in range(starts.shape[0]):
         if max(flames[i, 4], flames[i, 6]) > thresholds[i]:
+            # Each ray starts from its neighbour's answer.
+            at = 0.0
             for j in range(starts.shape[1]):
-                result[i, j] = _margin(flames[i], starts[i, j], ways[j], thresholds[i], vapour_pa)
+                at = _margin(flames[i], starts[i, j], ways[j], thresholds[i], vapour_pa, at)
+                result[i, j] = at
     return result

@@ -50,19 +50,26 @@ def run(store: RunStore) -> None:
 
 def _write(store: RunStore, parts: list[Assessed]) -> None:
     if parts:
-        store.append("scenario_distances", pd.concat([_distances(part) for part in parts]))
+        store.append("scenario_distances", _distances(parts))
     if footprints := [_footprints(part) for part in parts if part.kills]:
         table = pa.concat_tables(footprints, promote_options="default")
         store.append("harm_footprints", table.to_pandas(types_mapper=pd.ArrowDtype))
 
 
-def _distances(part: Assessed) -> pd.DataFrame:
-    rows = part.effects.distances.dropna(subset="threshold")
-    return rows.drop(columns="row").assign(
-        scenario_id=part.scenario_ids[rows["row"].to_numpy()],
-        stability=part.stability,
-        wind_m_s=np.nan if part.wind_m_s is None else part.wind_m_s,
-        basis=part.basis,
+def _distances(parts: list[Assessed]) -> pd.DataFrame:
+    rows = pd.concat([part.effects.distances for part in parts], ignore_index=True)
+    owner = np.repeat(np.arange(len(parts)), [len(part.effects.distances) for part in parts])
+    firsts = np.cumsum([0, *(len(part.scenario_ids) for part in parts)])
+    ids = np.concatenate([part.scenario_ids for part in parts])
+    return (
+        rows.drop(columns="row")
+        .assign(
+            scenario_id=ids[firsts[owner] + rows["row"].to_numpy()],
+            stability=pd.array([part.stability for part in parts], dtype="str").take(owner),
+            wind_m_s=np.array([part.wind_m_s for part in parts], dtype=float)[owner],
+            basis=pd.array([part.basis for part in parts], dtype="str").take(owner),
+        )
+        .dropna(subset="threshold")
     )
 
 

@@ -19,7 +19,7 @@ from plantrisk.plant.arrays import Floats, Ints
 from plantrisk.plant.settings import Settings
 from plantrisk.reference import ignition_sources as known
 from plantrisk.reference.tree_probabilities import DELAYED_IGNITION
-from plantrisk.trees.cloud_sizes import Extents, cloud_extents
+from plantrisk.trees.cloud_sizes import SIZE, Extents, cloud_extents
 from plantrisk.trees.situation import Situation
 from plantrisk.trees.surroundings import Shapes, Surroundings, shapes_of
 
@@ -59,7 +59,7 @@ def ignition_by_reach(
 def _extents(cases: Situation, settings: Settings, weather: pd.DataFrame) -> Extents:
     """An isolated leak is the start of the whole one, so its cloud is no larger."""
     names = ["mass_kg", "duration_s"]
-    own = cases.releases[names].assign(item=cases.item)
+    own = cases.releases[SIZE].assign(item=cases.item)
     whole = own.assign(**{name: cases.releases[f"whole_{name}"] for name in names})
     both = cloud_extents(cases.items, pd.concat([own, whole]), settings, weather)
     return Extents(*(values.reshape(2, -1).min(axis=0) for values in both))

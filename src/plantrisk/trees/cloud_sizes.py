@@ -12,6 +12,8 @@ from plantrisk.trees.situation import Situation
 
 # The dispersion models are imported late: studies on the pec tree never need them here.
 
+SIZE = ["mass_kg", "duration_s", "hole_mm"]
+
 
 class Extents(NamedTuple):
     """Of the ground above the lower flammability limit. NaN where the model lacks a property."""
@@ -26,16 +28,20 @@ def _classes(weather: pd.DataFrame) -> list[tuple[str, float]]:
     return list(classes.itertuples(index=False, name=None))
 
 
-def _distinct(items: pd.DataFrame, sizes: pd.DataFrame) -> tuple[pd.DataFrame, Ints]:
-    """A scenario for like rows of `item, mass_kg, duration_s`, and each row's place among them."""
+def _distinct(
+    items: pd.DataFrame, sizes: pd.DataFrame, settings: Settings
+) -> tuple[pd.DataFrame, Ints]:
+    """A scenario for like rows of `item` and `SIZE`, and each row's place among them."""
+    from plantrisk.effects.bunds import pool_limit_m2
     from plantrisk.effects.scenarios import _like_items
 
     keys = sizes.assign(item=_like_items(items)[sizes["item"]])
-    group = keys.groupby(list(keys)).ngroup().to_numpy()
+    group = keys.groupby(list(keys), dropna=False).ngroup().to_numpy()
     distinct = sizes.take(np.unique(group, return_index=True)[1])
-    scenarios = items.take(distinct["item"]).reset_index()
-    for name in ("mass_kg", "duration_s"):
+    scenarios = items.take(distinct["item"]).reset_index(names="equipment_id")
+    for name in SIZE:
         scenarios[name] = distinct[name].to_numpy()
+    scenarios["bund_area_m2"] = pool_limit_m2(scenarios, items, settings.method.pool_depth_m)
     return scenarios, group
 
 
@@ -52,8 +58,8 @@ def large_clouds(
         return large
     from plantrisk.effects.clouds import flammable_mass_kg
 
-    sizes = situation.releases[["mass_kg", "duration_s"]].assign(item=situation.item)
-    scenarios, group = _distinct(situation.items, sizes[large])
+    sizes = situation.releases[SIZE].assign(item=situation.item)
+    scenarios, group = _distinct(situation.items, sizes[large], settings)
     small = np.ones(len(scenarios), dtype=bool)
     for stability, wind_m_s in _classes(weather):
         if small.any():
@@ -66,13 +72,13 @@ def large_clouds(
 def cloud_extents(
     items: pd.DataFrame, sizes: pd.DataFrame, settings: Settings, weather: pd.DataFrame
 ) -> Extents:
-    """`sizes` has `item` (its place), `mass_kg` and `duration_s`."""
+    """`sizes` has `item` (its place) and `SIZE`."""
     from plantrisk.effects.clouds import flammable_cloud
 
-    scenarios, group = _distinct(items, sizes)
+    scenarios, group = _distinct(items, sizes, settings)
     reach_m, area_m2 = np.zeros((2, len(scenarios)))
     for stability, wind_m_s in _classes(weather):
-        effects = flammable_cloud(scenarios, stability, wind_m_s, settings).effects
+        effects = flammable_cloud(scenarios, stability, wind_m_s, settings, keep=True).effects
         ground = effects.footprints
         assert ground.half_width_m is not None
         # A cloud that slumps in a calm can be wider than it is long.

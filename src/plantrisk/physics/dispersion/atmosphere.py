@@ -99,8 +99,8 @@ def wind_over_friction(height_m: float, roughness_m: float, inverse_obukhov_per_
         a = math.sqrt(math.sqrt(1 - 16 * zeta))
         psi = math.log((1 + a) ** 2 * (1 + a * a) / 8) - 2 * math.atan(a) + math.pi / 2
     else:
-        psi = 17 * math.expm1(-0.29 * zeta)
-    return max((math.log1p(height_m / roughness_m) - psi) / KARMAN, CANOPY_WIND)
+        psi = 17 * (math.exp(-0.29 * zeta) - 1)
+    return max((math.log(1 + height_m / roughness_m) - psi) / KARMAN, CANOPY_WIND)
 
 
 @compiled

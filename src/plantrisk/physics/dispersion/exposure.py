@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from plantrisk.physics.compiled import compiled
+from plantrisk.physics.compiled import compiled, lean
 from plantrisk.physics.dispersion.atmosphere import INSTANT_S, Air, spread_share
-from plantrisk.physics.dispersion.growth import PROFILE_POWER, ROOT_2PI, blurred
+from plantrisk.physics.dispersion.growth import PROFILE_POWER, ROOT_2PI, blurred, norm
 from plantrisk.physics.dispersion.march import MOST_STEPS, PATH, march
 from plantrisk.physics.dispersion.release import Releases
 from plantrisk.physics.toxic import LONGEST_EXPOSURE_S
@@ -26,8 +26,9 @@ TINY = 1e-300
 def at_height(step: Step, height_m: float) -> float:
     """The mole fraction at a height, with what the ground reflects."""
     scale_m = step["depth_m"] * (1 + step["grounded"]) / (2 * _GAMMA)
-    direct = math.exp(-((abs(height_m - step["height_m"]) / scale_m) ** PROFILE_POWER))
-    reflected = math.exp(-(((height_m + step["height_m"]) / scale_m) ** PROFILE_POWER))
+    direct = reflected = math.exp(-((abs(height_m - step["height_m"]) / scale_m) ** PROFILE_POWER))
+    if height_m and step["height_m"]:
+        reflected = math.exp(-(((height_m + step["height_m"]) / scale_m) ** PROFILE_POWER))
     return float(min(step["fraction"] * (direct + reflected) / (1 + step["grounded"]), 1.0))
 
 
@@ -41,7 +42,7 @@ def meander_m(step: Step, averaging_s: float) -> float:
 @compiled
 def after_meander(step: Step, sigma_m: float) -> float:
     """The share of the peak that is left."""
-    return float(step["width_m"] / math.hypot(step["width_m"], ROOT_2PI * sigma_m))
+    return float(step["width_m"] / norm(step["width_m"], ROOT_2PI * sigma_m))
 
 
 @compiled
@@ -65,12 +66,12 @@ def dose_share(step: Step, duration_s: float, power: float) -> float:
     share of its peak. A puff's passage is a Gaussian's, unless it thins faster than it passes."""
     core_s = min(2 * step["core_m"] / step["speed_m_s"], step["passing_s"])
     edges_s = math.sqrt((step["passing_s"] ** 2 - core_s**2) / power)
-    ends_s = math.hypot(min(core_s, step["thinning_s"] / power), edges_s)
+    ends_s = norm(min(core_s, step["thinning_s"] / power), edges_s)
     exposure_s = blurred(duration_s, ends_s / ROOT_2PI)[0]
     return float(min(exposure_s / LONGEST_EXPOSURE_S, 1.0) ** (1 / power))
 
 
-@compiled
+@lean
 def locate(fronts_m: Floats, distance_m: float) -> tuple[int, float]:
     """The step before a distance, and how far on to the next that is: over 1 beyond the path."""
     low, high = 0, len(fronts_m) - 1
@@ -80,7 +81,7 @@ def locate(fronts_m: Floats, distance_m: float) -> tuple[int, float]:
     return low, max((distance_m - fronts_m[low]) / (fronts_m[high] - fronts_m[low]), 0.0)
 
 
-@compiled
+@lean
 def along(fronts_m: Floats, values: Floats, distance_m: float) -> float:
     """A quantity of the steps at a distance, as a power of it between them. Over its source a cloud
     is as it is at the edge."""

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plantrisk.physics.compiled import compiled
+from plantrisk.physics.compiled import compiled, lean
+from plantrisk.physics.dispersion.across import lethal_section
 from plantrisk.physics.dispersion.atmosphere import SPREAD_PERIOD_S, Air
 from plantrisk.physics.dispersion.exposure import (
     after_meander,
@@ -21,7 +22,7 @@ from plantrisk.physics.dispersion.exposure import (
     mean_share,
     meander_m,
 )
-from plantrisk.physics.dispersion.growth import ROOT_2PI
+from plantrisk.physics.dispersion.growth import ROOT_2PI, norm
 from plantrisk.physics.dispersion.march import MOST_STEPS, PATH, SQUARE, Path, march
 from plantrisk.physics.dispersion.release import Release, Releases
 from plantrisk.physics.toxic import LEAST_PROBIT
@@ -30,8 +31,9 @@ from plantrisk.plant.arrays import Floats, Ints
 NEAREST_M, FARTHEST_M = 0.01, 10_000.0
 # Purple Book. A cloud that is richer on the ground than here is taken as it is on the ground.
 BREATHING_M = 1.0
-# A cloud is followed until it is this share of the least concentration that matters.
-FOLLOWED_SHARE = 0.05
+# A cloud is followed until it is this share of the least concentration that matters: the first
+# if it may add to another cloud, and the second if it is alone.
+FOLLOWED_SHARE, ALONE_SHARE = 0.05, 0.8
 # Our assumption: a pool that is flammable at its surface burns to just beyond its edge, however
 # fast the wind thins its vapour.
 SURFACE_STRENGTH = 1.1
@@ -44,48 +46,69 @@ PROFILE_M = np.geomspace(0.1, FARTHEST_M, 26)
 
 # Mole fractions: the one that harms, the upper flammability limit and the toxic endpoint, or NaN.
 # `power` is the probit's n and `steepness` its b n; both are 0 for a flame.
-CRITERION = np.dtype([(n, float) for n in ("harmful", "upper", "endpoint", "power", "steepness")])
+# With `whole` every cloud is followed, and far, to give a `Ground.profile`.
+CRITERION = np.dtype(
+    [(n, float) for n in ("harmful", "upper", "endpoint", "power", "steepness", "whole")]
+)
 
 # What is kept of each step: its front and middle, the flat half-width and the sigma of its edges.
 FRONT, MIDDLE, FLAT, SIGMA, STRENGTH, MEAN, PEAK = range(7)
 
 
 class Ground(NamedTuple):
-    """A row for each scenario. `across` is (scenario, cloud, station, 3): strength, flat, sigma.
+    """A row for each scenario.
 
-    `profile` has the mole fractions at `PROFILE_M`, and `peak` that at the end of the footprint.
-    `rise_m` is how far a cloud's middle gets clear of the ground.
+    `profile` has the mole fractions at `PROFILE_M`, and `peak` that which would just harm at the
+    end of the footprint. `rise_m` is how far a cloud's middle gets clear of the ground.
     """
 
     stations_m: Floats
-    across: Floats
+    death: Floats
+    half_width_m: Floats
     profile: Floats
     endpoint_m: Floats
     peak: Floats
     flammable_kg: Floats
     rise_m: Floats
 
+    @classmethod
+    def of(cls, table: Floats) -> "Ground":
+        """Views of a table that is `GROUND_COLUMNS` wide."""
+        *wide, rest = np.split(table, np.cumsum([STATIONS] * 3 + [len(PROFILE_M)]), axis=1)
+        return cls(*wide, *rest.T)
 
-def ground_of(clouds: Releases, criteria: Releases, air: Air) -> Ground:
-    """`clouds` is (scenario, cloud), the release's own first. One of no mass is absent."""
+
+GROUND_COLUMNS = 3 * STATIONS + len(PROFILE_M) + 4
+
+
+def ground_table(clouds: Releases, criteria: Releases, air: Air) -> Floats:
+    """For `Ground.of`. `clouds` is (scenario, cloud), the release's own first; one of no mass is
+    absent. The criteria are all of flames, or all of poisons."""
     count, each = clouds.shape
-    ground = Ground(
-        np.zeros((count, STATIONS)),
-        np.zeros((count, each, STATIONS, 3)),
-        np.zeros((count, len(PROFILE_M))),
-        *np.zeros((4, count)),
+    # Rows of two, so that the views have one layout and the kernel is compiled once.
+    table = np.zeros((max(count, 2), GROUND_COLUMNS))
+    sections = np.zeros((count, each, STATIONS, 3))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        order = np.argsort(-clouds["mass_kg"] / clouds["duration_s"], axis=1, kind="stable")
+    _solve(clouds, criteria, np.ascontiguousarray(order), air, Ground.of(table), sections)
+    ground = Ground.of(table[:count])
+    strength, ground.death[:], ground.half_width_m[:] = lethal_section(
+        sections, criteria["steepness"]
     )
-    _solve(clouds, criteria, air, np.zeros(MOST_STEPS, dtype=PATH), ground)
-    return ground
+    # It is 1, unless the model ends before the cloud does.
+    ground.peak[:] /= np.maximum(strength[:, -1], 1)
+    return table[:count]
 
 
-@compiled
+@lean
 def _describe(path: Path, release: Release, criterion: Release, kept: Floats) -> None:
     duration_s = release["duration_s"]
     for i in range(len(path)):
         step, swing_m = path[i], 0.0
         if criterion["power"] > 0:
-            peak = max(at_height(step, 0.0), at_height(step, BREATHING_M))
+            peak = at_height(step, 0.0)
+            if step["height_m"] > 0:
+                peak = max(peak, at_height(step, BREATHING_M))
             kept[MEAN, i] = peak * mean_share(step, duration_s, SPREAD_PERIOD_S)
             swing_m = meander_m(step, SPREAD_PERIOD_S)
             kept[PEAK, i] = peak * after_meander(step, swing_m)
@@ -93,8 +116,8 @@ def _describe(path: Path, release: Release, criterion: Release, kept: Floats) ->
         else:
             # A flame is dangerous at whatever height it burns.
             felt = kept[MEAN, i] = kept[PEAK, i] = step["fraction"]
-        width_m = math.hypot(step["width_m"], ROOT_2PI * swing_m)
-        kept[SIGMA, i] = min(math.hypot(step["edge_m"], swing_m), width_m / ROOT_2PI)
+        width_m = norm(step["width_m"], ROOT_2PI * swing_m)
+        kept[SIGMA, i] = min(norm(step["edge_m"], swing_m), width_m / ROOT_2PI)
         kept[FLAT, i] = max(width_m - ROOT_2PI * kept[SIGMA, i], 0.0) / 2
         kept[FRONT, i], kept[STRENGTH, i] = step["front_m"], felt / criterion["harmful"]
         # A path starts at the far edge of its pool, but the vapour slumps from all of it.
@@ -111,11 +134,12 @@ def _flammable_kg(path: Path, release: Release, criterion: Release) -> float:
     ages_s, sums_s = np.empty(4 * len(path) - 2), np.empty(4 * len(path) - 2)
     # The vapour over a pool counts as older than the cloud.
     ages_s[0], sums_s[0] = -path[0]["middle_m"] / path[0]["speed_m_s"] - 1e-9, 0.0
-    most = last = 0.0
+    most = last = peak = thinning = 0.0
     for k in range(1, len(ages_s)):
         i = min((k - 1) // 4, len(path) - 2)
         near, far, part = path[i], path[i + 1], (k - 1) / 4 - i
-        peak = near["fraction"] * (far["fraction"] / near["fraction"]) ** part
+        peak = near["fraction"] if part == 0 else peak * thinning
+        thinning = math.sqrt(math.sqrt(far["fraction"] / near["fraction"]))
         share = min(criterion["upper"] / peak, 1.0) - min(criterion["harmful"] / peak, 1.0)
         ages_s[k] = near["age_s"] + part * (far["age_s"] - near["age_s"])
         sums_s[k] = sums_s[k - 1] + (ages_s[k] - ages_s[k - 1]) * (share + last) / 2
@@ -129,7 +153,7 @@ def _flammable_kg(path: Path, release: Release, criterion: Release) -> float:
     return float(most * release["mass_kg"])
 
 
-@compiled
+@lean
 def _together(kept: Floats, steps: Ints, what: np.int64, distance_m: float) -> float:
     own = pool = 0.0
     for cloud in range(len(steps)):
@@ -140,7 +164,7 @@ def _together(kept: Floats, steps: Ints, what: np.int64, distance_m: float) -> f
     return own + pool
 
 
-@compiled
+@lean
 def _reach_m(kept: Floats, steps: Ints, what: np.int64, level: float) -> float:
     """The farthest that a quantity is at a level, or 0."""
     near_m = far_m = FARTHEST_M
@@ -155,7 +179,7 @@ def _reach_m(kept: Floats, steps: Ints, what: np.int64, level: float) -> float:
     return near_m
 
 
-@compiled
+@lean
 def _cut(cloud: Floats, count: int, discs: Floats) -> int:
     """Copy the steps that are harmful, and where the cloud ceases to be. Give their number."""
     found = 0
@@ -181,7 +205,7 @@ def _death(strength: float, steepness: float) -> float:
     return math.erfc((5 - probit) / math.sqrt(2.0)) / 2
 
 
-@compiled
+@lean
 def _section(
     cloud: Floats, count: int, discs: Floats, found: int, steepness: float, x_m: float, out: Floats
 ) -> None:
@@ -209,19 +233,57 @@ def _section(
             out[1] = max(out[1], weight * flat_m * math.sqrt(1 - (off_m / half_m) ** 2))
 
 
+@lean
+def _outdone(pools: Releases, lasts_s: Floats, k: int, harmful: float) -> bool:
+    """Whether a pool's period need not be followed, because another that has been is as wide, as
+    long, as rich and faster: by the square of any flux that it lacks."""
+    own = pools[k]
+    for j in range(1, len(pools)):
+        other = pools[j]
+        if lasts_s[j] >= own["duration_s"] and other["radius_m"] >= 0.999 * own["radius_m"]:
+            faster = other["mass_kg"] / other["duration_s"] * own["duration_s"] / own["mass_kg"]
+            flux = faster * (own["radius_m"] / other["radius_m"]) ** 2
+            rich = other["fraction"] >= min(own["fraction"], SURFACE_STRENGTH * harmful)
+            if rich and faster * min(flux, 1.0) ** 2 >= 1:
+                return True
+    return False
+
+
+@lean
+def _lasts_s(path: Path, release: Release, criterion: Release) -> float:
+    """Without end, for a flammable plume that is steady as far as it matters."""
+    crossing_s = path[0]["middle_m"] / path[0]["speed_m_s"]
+    steady_s = max(path[-1]["age_s"] + crossing_s, 3 * path[-1]["passing_s"])
+    steady = criterion["power"] == 0 and release["duration_s"] > steady_s
+    return math.inf if steady else float(release["duration_s"])
+
+
 @compiled
-def _solve(clouds: Releases, criteria: Releases, air: Air, path: Path, ground: Ground) -> None:
+def _solve(
+    clouds: Releases, criteria: Releases, order: Ints, air: Air, ground: Ground, sections: Floats
+) -> None:
+    """Clouds are taken in `order`, the fastest source first."""
     each = clouds.shape[1]
+    path, lasts_s = np.empty(MOST_STEPS, dtype=PATH), np.empty(each)
     kept, discs = np.empty((each, PEAK + 1, MOST_STEPS)), np.empty((each, STRENGTH + 1, MOST_STEPS))
     steps, found = np.empty(each, np.int64), np.empty(each, np.int64)
     for row in range(len(criteria)):
         criterion = criteria[row]
-        least = FOLLOWED_SHARE * np.fmin(criterion["harmful"], criterion["endpoint"])
+        far = criterion["whole"] > 0
+        for k in range(1, each):
+            far |= clouds[row, 0]["mass_kg"] > 0 and clouds[row, k]["mass_kg"] > 0
+        least = np.fmin(criterion["harmful"], criterion["endpoint"])
+        least *= FOLLOWED_SHARE if far else ALONE_SHARE
         own_kg = pool_kg = upwind_m = 0.0
-        for k in range(each):
+        lasts_s.fill(-1.0)
+        for k in order[row]:
             release, steps[k], found[k] = clouds[row, k], 0, 0
             if release["mass_kg"] > 0 and release["fraction"] > least:
+                if k and _outdone(clouds[row], lasts_s, k, criterion["harmful"]):
+                    continue
                 steps[k] = march(release, air, least, FARTHEST_M, path)
+                if not criterion["whole"]:
+                    lasts_s[k] = _lasts_s(path[: steps[k]], release, criterion)
                 _describe(path[: steps[k]], release, criterion, kept[k])
                 found[k] = _cut(kept[k], steps[k], discs[k])
                 for step in path[: steps[k]]:
@@ -233,7 +295,7 @@ def _solve(clouds: Releases, criteria: Releases, air: Air, path: Path, ground: G
                     mass_kg = _flammable_kg(path[: steps[k]], release, criterion)
                     own_kg, pool_kg = (own_kg, max(pool_kg, mass_kg)) if k else (mass_kg, pool_kg)
         ground.flammable_kg[row] = own_kg + pool_kg
-        for i in range(len(PROFILE_M)):
+        for i in range(len(PROFILE_M) if criterion["whole"] else 0):
             ground.profile[row, i] = min(_together(kept, steps, np.int64(MEAN), PROFILE_M[i]), 1.0)
         if criterion["endpoint"] > 0:
             ground.endpoint_m[row] = _reach_m(kept, steps, np.int64(MEAN), criterion["endpoint"])
@@ -251,7 +313,7 @@ def _solve(clouds: Releases, criteria: Releases, air: Air, path: Path, ground: G
             ground.stations_m[row, i] = x_m
             for k in range(each):
                 if steps[k]:
-                    out = ground.across[row, k, i]
+                    out = sections[row, k, i]
                     _section(
                         kept[k], steps[k], discs[k], found[k], criterion["steepness"], x_m, out
                     )

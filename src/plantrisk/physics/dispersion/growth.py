@@ -13,7 +13,7 @@ Havens 1989), which were read in a port of it.
 import math
 from typing import NamedTuple
 
-from plantrisk.physics.compiled import compiled
+from plantrisk.physics.compiled import compiled, lean
 from plantrisk.physics.constants import GRAVITY_M_S2
 from plantrisk.physics.dispersion import atmosphere
 from plantrisk.physics.dispersion.atmosphere import INSTANT_S, KARMAN, Air
@@ -53,7 +53,8 @@ class Box(NamedTuple):
     """`grounded` is 0 aloft and 1 on the ground; `puff` is 0 for a plume and 1 for a puff.
 
     `blurred_y` and `blurred_x` are the shares of width and length that answer to turbulence, and
-    not to the core. `ends_m` is the length that the cloud would have if released at once.
+    not to the core. `ends_m` is the length that the cloud would have if released at once. It
+    travels with the wind at the height `carried_m`.
     """
 
     kelvin: float
@@ -62,6 +63,7 @@ class Box(NamedTuple):
     length_m: float
     ends_m: float
     depth_m: float
+    carried_m: float
     wind_m_s: float
     speed_m_s: float
     jet_m_s: float
@@ -74,6 +76,12 @@ class Box(NamedTuple):
 
 
 @compiled
+def norm(a: float, b: float) -> float:
+    """`math.hypot` without its guard against overflow, which makes that ten times slower."""
+    return math.sqrt(a * a + b * b)
+
+
+@compiled
 def blurred(span: float, sigma: float) -> tuple[float, float]:
     """Area over peak of a top hat smoothed by a Gaussian, and its d ln / d ln sigma."""
     if span > 12 * sigma:
@@ -83,7 +91,7 @@ def blurred(span: float, sigma: float) -> tuple[float, float]:
     return math.sqrt(8.0) * sigma * ratio, 2 / math.sqrt(math.pi) * ratio * math.exp(-edge * edge)
 
 
-@compiled
+@lean
 def box_of(
     release: Release, air: Air, state: Floats, at_rest: float, guess_k: float, guess_m: float
 ) -> Box:
@@ -98,22 +106,23 @@ def box_of(
     own = math.exp(state[BRAKING]) / mass_kg
     jet_m_s = JET_MEAN_SHARE * own * release["speed_m_s"] * (1 - release["blocked"])
     depth_m = guess_m
-    wind = speed = length_m = grounded = puff = 0.0
+    carried_m = wind = speed = length_m = grounded = puff = 0.0
     # Depth, wind and length depend on each other, but weakly.
     for _ in range(20):
-        grounded = math.exp(-2 * math.pi * (height_m / depth_m) ** 2)
+        grounded = math.exp(-2 * math.pi * (height_m / depth_m) ** 2) if height_m else 1.0
         mean_m = depth_m * (1 + grounded) / (2 * DEPTH_PER_MEAN_HEIGHT)
-        wind = atmosphere.wind_m_s(air, math.hypot(height_m, CARRYING_HEIGHT * mean_m))
+        carried_m = norm(height_m, CARRYING_HEIGHT * mean_m)
+        wind = atmosphere.wind_m_s(air, carried_m)
         speed = wind + max(jet_m_s - own * wind, -at_rest * own * wind)
-        run_m = math.hypot(speed, state[RISING] / mass_kg) * release["duration_s"]
+        run_m = norm(speed, state[RISING] / mass_kg) * release["duration_s"]
         length_m, puff = blurred(run_m, ends_m / ROOT_2PI)
         last_m, depth_m = depth_m, release["mass_kg"] * volume / (width_m * length_m)
         if abs(depth_m - last_m) < 2e-3 * depth_m:
             break
     widening_per_s = widening_m_s / sigma_y_m if age_s > 0 else 0.0
     return Box(
-        *(kelvin, volume, width_m, length_m, ends_m, depth_m, wind, speed, max(speed - wind, 0.0)),
-        *(grounded, puff, blurred_y, blurred_x, sigma_y_m, widening_per_s),
+        *(kelvin, volume, width_m, length_m, ends_m, depth_m, carried_m, wind, speed),
+        *(max(speed - wind, 0.0), grounded, puff, blurred_y, blurred_x, sigma_y_m, widening_per_s),
     )
 
 
@@ -123,6 +132,8 @@ def _ground_heat(air: Air, box: Box, density: float) -> tuple[float, float]:
     u* with the convection that the heat drives."""
     colder_k = max(air.kelvin - box.kelvin, 0.0)
     forced = 1.22 * air.friction_m_s**2 / box.wind_m_s
+    if colder_k == 0:
+        return box.grounded * forced, air.friction_m_s
     free = 18 * ((12.19 / box.kelvin) ** 2 * colder_k) ** (1 / 3) / (1005 * density)
     transfer_m_s = box.grounded * max(forced, free)
     cubed = GRAVITY_M_S2 * transfer_m_s * colder_k / box.kelvin * box.depth_m
@@ -141,13 +152,12 @@ def _top_inflow_m_s(
     """
     half_m = box.depth_m * (1 + box.grounded) / 2
     mean_m = half_m / DEPTH_PER_MEAN_HEIGHT
-    aloft = math.pi / 2 * height_m / math.hypot(half_m / KARMAN, height_m)
+    aloft = math.pi / 2 * height_m / norm(half_m / KARMAN, height_m)
     eddies = max(DEPTH_PER_MEAN_HEIGHT * KARMAN, aloft)
     gradient = atmosphere.heat_gradient(air, max(1.55 * mean_m, height_m))
     # A plume that deepens into faster wind is also drawn out.
-    carried_m = math.hypot(height_m, CARRYING_HEIGHT * mean_m)
-    shear = (atmosphere.wind_m_s(air, 1.1 * carried_m) / box.wind_m_s - 1) / 0.1
-    drawn = 1 + max(shear, 0.0) * (1 - box.puff) * (1 - (height_m / carried_m) ** 2)
+    shear = (atmosphere.wind_m_s(air, 1.1 * box.carried_m) / box.wind_m_s - 1) / 0.1
+    drawn = 1 + max(shear, 0.0) * (1 - box.puff) * (1 - (height_m / box.carried_m) ** 2)
     room = max(1 - (box.depth_m / air.mixing_m) ** 2, 0.0)
     free_m_s, damping = eddies * stirring * drawn * room, DAMPING * heavy / stirring**2
     return free_m_s / (gradient + damping), free_m_s / (max(gradient, 1.0) + damping)
@@ -164,7 +174,7 @@ def _front_m_s(heavy: float, drag_m_s: float) -> float:
     return 2 * heavy / (drag_m_s + math.sqrt(drag_m_s**2 + 4 * heavy / FRONT_FROUDE**2))
 
 
-@compiled
+@lean
 def rates(
     release: Release, air: Air, state: Floats, box: Box, change: Floats
 ) -> tuple[float, float]:
@@ -197,11 +207,11 @@ def rates(
     # A jet's own turbulence is damped as the air's is, for the u* that gives the same inflow.
     damped = 1 + DAMPING * heavy / (stirring**2 + (jet_m_s / (DEPTH_PER_MEAN_HEIGHT * KARMAN)) ** 2)
     # The two kinds of turbulence add as energies.
-    deepening = math.hypot(deepening, side_m_s * (1 + aloft) / (depth_m * damped))
+    deepening = norm(deepening, side_m_s * (1 + aloft) / (depth_m * damped))
     by_motion = side_m_s * sides / state[CORE]
 
     friction_m_s = air.friction_m_s**2 / box.wind_m_s
-    drag_m_s = (math.hypot(top_m_s, side_m_s / damped) + friction_m_s) * state[CORE] / depth_m
+    drag_m_s = (norm(top_m_s, side_m_s / damped) + friction_m_s) * state[CORE] / depth_m
     front_m_s = _front_m_s(heavy * box.grounded, drag_m_s)
     # A plume's front takes in little air, unless it outruns the wind as a puff's does.
     slumping = max(box.puff, front_m_s**2 / (front_m_s**2 + max(box.speed_m_s, box.wind_m_s) ** 2))

@@ -6,7 +6,7 @@ import pandas as pd
 from plantrisk.cascade.compiled import kernel, on_all_cores
 from plantrisk.plant.arrays import Floats, Ints
 from plantrisk.risk.people.harms import Harms
-from plantrisk.risk.people.rings import as_in_class_before, harm_ring
+from plantrisk.risk.people.rings import as_in_class_before, harm_ring, total
 from plantrisk.risk.people.wind import half_turn
 
 # A sharp edge is placed to within half a ring, which is 1 % of the reach.
@@ -36,12 +36,12 @@ def _area_m2(harms: Harms, harm: int, weather: int, turn: Floats) -> float:
         footprint = harms.part_footprint[part, weather]
         if footprint >= 0:
             reach_m = max(reach_m, harms.footprint_reach_m[footprint])
-    work, death = np.empty((3, _STEPS // 2)), np.empty(_STEPS // 2)
+    work, death = np.empty((1, _STEPS // 2)), np.empty(_STEPS // 2)
     width_m, area_m2 = reach_m / _RINGS, 0.0
     for number in range(_RINGS):
         radius_m = (number + 0.5) * width_m
         harm_ring(harms, harm, weather, radius_m, turn, work, death)
-        area_m2 += 2 * np.pi * radius_m * width_m * death.mean()
+        area_m2 += 2 * np.pi * radius_m * width_m * total(death) / len(death)
     return area_m2
 
 

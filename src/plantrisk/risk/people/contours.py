@@ -7,7 +7,8 @@ import numpy as np
 import shapely
 
 from plantrisk.plant.arrays import Floats
-from plantrisk.risk.people.grid import RiskGrid, Singles
+from plantrisk.risk.people.grid import RiskGrid
+from plantrisk.risk.people.rings import Singles
 
 LEVELS_PER_YEAR = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
 

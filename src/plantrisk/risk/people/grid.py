@@ -10,15 +10,15 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from plantrisk.cascade.compiled import kernel, on_all_cores
+from plantrisk.cascade.compiled import on_all_cores
+from plantrisk.physics.compiled import lean
 from plantrisk.plant.arrays import Floats, Ints
 from plantrisk.risk.people.harms import Harms
-from plantrisk.risk.people.rings import sum_rings
+from plantrisk.risk.people.rings import Singles, sum_rings
 from plantrisk.risk.people.wind import downwind_shares, folded, half_turn
 
-Singles = NDArray[np.float32]
+__all__ = ["RiskGrid", "Singles", "plant_span_m", "risk_grid"]
 
 _STEPS = 72
 # Rings are 0.25 m apart at the item, and 2.5 % of their radius apart far from it.
@@ -52,7 +52,9 @@ def risk_grid(
     grid = RiskGrid(x_m, y_m, np.zeros((len(y_m), len(x_m), per_year.shape[1]), np.float32), cell_m)
 
     wind = folded(downwind_shares(rose, _STEPS))
-    around = partial(_around_item, harms, per_year, wind)
+    if np.allclose(wind, wind[:, :, :1], rtol=1e-9, atol=0):
+        wind = wind[:, :, :1]
+    around = partial(_around_item, harms, per_year, half_turn(_STEPS), wind.astype(np.float32))
     runs = list(pairwise([*np.flatnonzero(np.diff(place, prepend=-1)), len(place)]))
     for start in range(0, len(runs), _ITEMS_AT_ONCE):
         batch = runs[start : start + _ITEMS_AT_ONCE]
@@ -84,27 +86,16 @@ def _axis(at_m: Floats, reach_m: Floats, cell_m: float, doubling_m: float) -> Fl
     return np.concatenate([inner[0] - away_m[::-1], inner, inner[-1] + away_m])
 
 
-def _around_item(harms: Harms, per_year: Floats, wind: Floats, run: tuple[int, int]) -> Singles:
-    """(ring, bearing, layer). The last ring is out of reach."""
+def _around_item(
+    harms: Harms, per_year: Floats, turn: Floats, wind: Singles, run: tuple[int, int]
+) -> Singles:
+    """(ring, bearing, layer). The last ring is out of reach. An even rose has one bearing."""
     first, end = run
     rings = int(np.log1p(harms.reach_m[first:end].max() / _RING_SCALE_M) / _RING_GROWTH) + 2
     radii_m = _RING_SCALE_M * np.expm1(np.arange(rings) * _RING_GROWTH)
-    classes, steps, _ = wind.shape
-    sums = np.zeros((rings, per_year.shape[1], classes, steps))
-    sum_rings(harms, first, per_year[first:end], radii_m, half_turn(_STEPS), sums)
-    field = np.zeros((rings, per_year.shape[1], _STEPS))
-    _over_the_rose(sums, wind, field)
-    return np.ascontiguousarray(field.transpose(0, 2, 1), np.float32)
-
-
-@kernel
-def _over_the_rose(sums: Floats, wind: Floats, out: Floats) -> None:
-    """A matrix product that skips zeros. BLAS would start threads that fight with ours."""
-    for ring, layer, weather, step in np.ndindex(sums.shape):
-        weight = sums[ring, layer, weather, step]
-        if weight > 0:
-            for bearing in range(wind.shape[2]):
-                out[ring, layer, bearing] += weight * wind[weather, step, bearing]
+    field = np.empty((rings, wind.shape[2], per_year.shape[1]), np.float32)
+    sum_rings(harms, first, per_year[first:end], radii_m, turn, wind, field)
+    return field
 
 
 def _paint_stripe(
@@ -114,23 +105,30 @@ def _paint_stripe(
         _paint(field, grid.x_m - x_m, grid.y_m - y_m, stripe, grid.per_year)
 
 
-@kernel
+@lean
 def _paint(field: Singles, east_m: Floats, north_m: Floats, stripe: int, out: Singles) -> None:
     rings, bearings, layers = field.shape
+    one = np.float32(1)
     reach_m = _RING_SCALE_M * np.expm1((rings - 1) * _RING_GROWTH)
     for row in range(stripe, len(north_m), _STRIPES):
         if abs(north_m[row]) >= reach_m:
             continue
         for column in range(len(east_m)):
-            radius_m = np.sqrt(east_m[column] ** 2 + north_m[row] ** 2)
-            if radius_m >= reach_m:
+            square_m2 = east_m[column] ** 2 + north_m[row] ** 2
+            if square_m2 >= reach_m**2:
                 continue
-            outward = np.log(1 + radius_m / _RING_SCALE_M) / _RING_GROWTH
-            round_ = (np.arctan2(east_m[column], north_m[row]) / (2 * np.pi) + 1) * bearings
-            ring, left = min(int(outward), rings - 2), int(round_)
-            u, v = outward - ring, round_ - left
-            left, right = left % bearings, (left + 1) % bearings
+            outward = np.log(1 + np.sqrt(square_m2) / _RING_SCALE_M) / _RING_GROWTH
+            round_ = 0.0
+            if bearings > 1:
+                round_ = np.arctan2(east_m[column], north_m[row]) / (2 * np.pi) * bearings
+                round_ += bearings if round_ < 0 else 0
+            ring, left = min(int(outward), rings - 2), min(int(round_), bearings - 1)
+            right = left + 1 if left + 1 < bearings else 0
+            u, v = np.float32(outward - ring), np.float32(round_ - left)
+            a, b, c, d = (one - u) * (one - v), (one - u) * v, u * (one - v), u * v
+            near_left, near_right = field[ring, left], field[ring, right]
+            far_left, far_right = field[ring + 1, left], field[ring + 1, right]
+            node = out[row, column]
             for layer in range(layers):
-                near = (1 - v) * field[ring, left, layer] + v * field[ring, right, layer]
-                far = (1 - v) * field[ring + 1, left, layer] + v * field[ring + 1, right, layer]
-                out[row, column, layer] += (1 - u) * near + u * far
+                near = a * near_left[layer] + b * near_right[layer]
+                node[layer] += near + c * far_left[layer] + d * far_right[layer]

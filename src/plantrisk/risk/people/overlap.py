@@ -13,12 +13,11 @@ from numpy.typing import NDArray
 
 from plantrisk.cascade.compiled import kernel, on_all_cores
 from plantrisk.cascade.model import offsets
+from plantrisk.physics.compiled import lean
 from plantrisk.plant.arrays import Floats, Ints
 from plantrisk.risk.people.harms import Harms
-from plantrisk.risk.people.rings import as_in_class_before, harm_ring
+from plantrisk.risk.people.rings import Singles, as_in_class_before, harm_ring
 from plantrisk.risk.people.wind import half_turn
-
-Singles = NDArray[np.float32]
 
 _TILE, _RADII, _STEPS = 12, 32, 24
 # Leaving out a smaller chance of death leaves the share too high by no more than their sum.
@@ -50,28 +49,62 @@ class Company(NamedTuple):
 @kernel
 def _combine(company: Company, near: Ints, death: Singles, out: Floats) -> None:
     """Add to `out[together | summed, layer, lane]`, from `death[place in near, lane]`."""
-    count, lanes = 0, death.shape[1]
+    count = 0
     for harm in near:
         count += company.first[harm + 1] - company.first[harm]
-    keys, count = np.empty(count, np.int64), 0
-    for place, harm in enumerate(near):
-        for k in range(company.first[harm], company.first[harm + 1]):
-            keys[count] = company.accident[k] * len(near) + place
+    # For each accident, a linked list of the places of its losses.
+    last = np.full(len(company.layer), -1, np.int32)
+    before, places = np.empty(count, np.int32), np.empty(count, np.int32)
+    weights = np.zeros((2, len(near), company.layers))
+    together = np.empty(death.shape[1], np.float32)
+    _sum_up(company, near, death, last, before, places, weights, together, out)
+
+
+@lean
+def _sum_up(
+    company: Company,
+    near: Ints,
+    death: Singles,
+    last: NDArray[np.int32],
+    before: NDArray[np.int32],
+    places: NDArray[np.int32],
+    weights: Floats,
+    together: Singles,
+    out: Floats,
+) -> None:
+    """The sum, and an accident with one loss near, need only each place's summed frequency."""
+    count, lanes = 0, death.shape[1]
+    for place in range(len(near)):
+        for k in range(company.first[near[place]], company.first[near[place] + 1]):
+            accident = company.accident[k]
+            before[count], places[count], last[accident] = last[accident], place, count
+            weights[1, place, company.layer[accident]] += company.per_year[accident]
             count += 1
-    keys.sort()
-    together, summed = np.zeros(lanes, np.float32), np.zeros(lanes, np.float32)
-    for k in range(count):
-        accident, own = keys[k] // len(near), death[keys[k] % len(near)]
-        for lane in range(lanes):
-            together[lane] += (np.float32(1) - together[lane]) * own[lane]
-            summed[lane] += own[lane]
-        if k + 1 == count or keys[k + 1] // len(near) != accident:
-            weight, layer = company.per_year[accident], company.layer[accident]
-            left, whole = out[0, layer], out[1, layer]
+    for accident in range(len(last)):
+        k = last[accident]
+        if k < 0:
+            continue
+        weight, layer = company.per_year[accident], company.layer[accident]
+        if before[k] < 0:
+            weights[0, places[k], layer] += weight
+            continue
+        together.fill(0)
+        while k >= 0:
+            own, k = death[places[k]], before[k]
             for lane in range(lanes):
-                left[lane] += weight * together[lane]
-                whole[lane] += weight * summed[lane]
-                together[lane] = summed[lane] = 0
+                together[lane] += (np.float32(1) - together[lane]) * own[lane]
+        _add(out[0, layer], weight, together)
+    for which in range(2):
+        for place in range(len(near)):
+            for layer in range(company.layers):
+                if weights[which, place, layer] > 0:
+                    _add(out[which, layer], weights[which, place, layer], death[place])
+
+
+@lean
+def _add(sums: Floats, weight: float, values: Singles) -> None:
+    for lane in range(len(sums)):
+        sums[lane] += weight * values[lane]
 
 
 def _ratio(sums: Floats) -> Floats:
@@ -94,7 +127,7 @@ def _in_each_wind(
     harms: Harms, near: Ints, x_m: float, y_m: float, turn: Floats, out: Singles
 ) -> None:
     _, classes, steps = out.shape
-    work, death = np.empty((3, steps // 2)), np.empty(steps // 2)
+    work, death = np.empty((1, steps // 2)), np.empty(steps // 2)
     for place, harm in enumerate(near):
         east_m, north_m = x_m - harms.x_m[harm], y_m - harms.y_m[harm]
         bearing = round(np.arctan2(east_m, north_m) / (2 * np.pi) * steps)
@@ -146,7 +179,7 @@ def shares_on_grid(
 def _profiles(harms: Harms, weather: Floats, turn: Floats, chosen: Ints) -> Floats:
     """The mean chance of death at reach x (k / _RADII) ** 2."""
     out = np.zeros((len(chosen), _RADII + 1))
-    work, death = np.empty((3, _STEPS // 2)), np.empty(_STEPS // 2)
+    work, death = np.empty((1, _STEPS // 2)), np.empty(_STEPS // 2)
     for place, harm in enumerate(chosen):
         for k in range(_RADII + 1):
             radius_m = harms.reach_m[harm] * (k / _RADII) ** 2

@@ -5,13 +5,17 @@ just its own width.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from plantrisk.cascade.compiled import kernel
+from plantrisk.physics.compiled import lean
 from plantrisk.plant.arrays import Floats
 from plantrisk.risk.people.harms import DEATH, DISTANCE, HALF_WIDTH, JET, RADIAL, SHIFT, Harms
 
+Singles = NDArray[np.float32]
 
-@kernel
+
+@lean
 def _radial_ring(harms: Harms, footprint: int, radius_m: float, turn: Floats, out: Floats) -> None:
     """Between nested circles, each centred some way downwind."""
     first, end = harms.first_station[footprint], harms.first_station[footprint + 1]
@@ -32,12 +36,16 @@ def _radial_ring(harms: Harms, footprint: int, radius_m: float, turn: Floats, ou
         outer = np.sqrt((x_m - at[before, SHIFT]) ** 2 + y_m**2) - at[before, DISTANCE]
         if outer > 0:
             share = outer / (outer + inner)
-        for who in range(3):
+        for who in range(len(out)):
             low = at[before, DEATH + who]
             out[who, step] = low + share * (at[k, DEATH + who] - low)
+        if not harms.follows_wind[footprint]:
+            for who in range(len(out)):
+                out[who].fill(out[who, 0])
+            return
 
 
-@kernel
+@lean
 def _station_at(harms: Harms, footprint: int, x_m: float) -> tuple[int, int, float]:
     """The stations either side of a distance and the share of the way between; ends hold."""
     low, high = harms.first_station[footprint], harms.first_station[footprint + 1] - 1
@@ -52,10 +60,10 @@ def _station_at(harms: Harms, footprint: int, x_m: float) -> tuple[int, int, flo
     return low, high, min(max(share, 0.0), 1.0)
 
 
-@kernel
+@lean
 def _plume_ring(harms: Harms, footprint: int, radius_m: float, turn: Floats, out: Floats) -> None:
     """Within an effective half-width of the axis."""
-    at = harms.stations
+    at, widest_m = harms.stations, harms.widest_m[footprint]
     nearest_m = at[harms.first_station[footprint], DISTANCE]
     farthest_m = at[harms.first_station[footprint + 1] - 1, DISTANCE]
     for step in range(out.shape[1]):
@@ -63,7 +71,10 @@ def _plume_ring(harms: Harms, footprint: int, radius_m: float, turn: Floats, out
         x1_m, y1_m = radius_m * turn[0, 2 * step + 2], radius_m * turn[1, 2 * step + 2]
         if x0_m < nearest_m:
             return
-        if x1_m > farthest_m or min(y0_m, y1_m) > harms.widest_m[footprint]:
+        if x1_m > farthest_m or min(y0_m, y1_m) > widest_m:
+            # Only a plume that reaches back as far as the circle meets it again upwind.
+            if y0_m > widest_m and radius_m**2 > min(nearest_m, 0) ** 2 + widest_m**2:
+                return
             continue
         low, high, share = _station_at(harms, footprint, x0_m)
         spare0_m = (1 - share) * at[low, HALF_WIDTH] + share * at[high, HALF_WIDTH] - y0_m
@@ -79,14 +90,15 @@ def _plume_ring(harms: Harms, footprint: int, radius_m: float, turn: Floats, out
         if stop <= start:
             continue
         low, high, share = _station_at(harms, footprint, x0_m + (x1_m - x0_m) * (start + stop) / 2)
-        for who in range(3):
+        for who in range(len(out)):
             chance = (1 - share) * at[low, DEATH + who] + share * at[high, DEATH + who]
             out[who, step] = (stop - start) * chance
 
 
-@kernel
+@lean
 def ring(harms: Harms, footprint: int, radius_m: float, turn: Floats, out: Floats) -> bool:
-    """Fill `out[death | indoors | outdoors, step]`, unless the circle is out of reach."""
+    """Fill `out[death | indoors | outdoors, step]`, or as many rows as it has, unless the circle
+    is out of reach."""
     if footprint < 0 or radius_m > harms.footprint_reach_m[footprint]:
         return False
     out.fill(0.0)
@@ -99,24 +111,37 @@ def ring(harms: Harms, footprint: int, radius_m: float, turn: Floats, out: Float
     return True
 
 
-@kernel
+@lean
 def harm_ring(
     harms: Harms, harm: int, weather: int, radius_m: float, turn: Floats, work: Floats, out: Floats
-) -> None:
-    """Death by any of a harm's scenarios. A jet points any way alike, whatever the wind."""
+) -> bool:
+    """Death by any of a harm's scenarios, and whether any is in reach. A jet points any way alike,
+    whatever the wind."""
     out.fill(0.0)
+    reached = False
     for part in range(harms.first_part[harm], harms.first_part[harm + 1]):
         footprint = harms.part_footprint[part, weather]
         if ring(harms, footprint, radius_m, turn, work):
-            is_jet = harms.shape[footprint] == JET
-            mean = 0.0
+            reached = True
+            if harms.shape[footprint] == JET:
+                work.fill(total(work[0]) / len(out))
             for step in range(len(out)):
-                mean += work[0, step] / len(out)
-            for step in range(len(out)):
-                out[step] += (1 - out[step]) * (mean if is_jet else work[0, step])
+                out[step] += (1 - out[step]) * work[0, step]
+    return reached
 
 
-@kernel
+@lean
+def total(values: Floats) -> float:
+    """In four running sums, which the processor adds side by side."""
+    a = b = c = d = 0.0
+    for at in range(0, len(values) - 3, 4):
+        a, b, c, d = a + values[at], b + values[at + 1], c + values[at + 2], d + values[at + 3]
+    for at in range(len(values) - len(values) % 4, len(values)):
+        a += values[at]
+    return a + b + c + d
+
+
+@lean
 def as_in_class_before(harms: Harms, harm: int, weather: int) -> bool:
     for part in range(harms.first_part[harm], harms.first_part[harm + 1]):
         footprints = harms.part_footprint[part]
@@ -127,31 +152,76 @@ def as_in_class_before(harms: Harms, harm: int, weather: int) -> bool:
 
 @kernel
 def sum_rings(
-    harms: Harms, first: int, per_year: Floats, radii_m: Floats, turn: Floats, out: Floats
+    harms: Harms,
+    first: int,
+    per_year: Floats,
+    radii_m: Floats,
+    turn: Floats,
+    wind: Singles,
+    out: Singles,
 ) -> None:
-    """Add the harms from `first` on, weighted by `per_year[harm - first, layer]`, into
-    `out[radius, layer, class, step]`."""
-    steps = out.shape[3]
-    work, death = np.empty((3, steps)), np.empty(steps)
-    for row in range(len(per_year)):
-        for number, radius_m in enumerate(radii_m):
-            if radius_m > harms.reach_m[first + row]:
-                break
-            for weather in range(out.shape[2]):
-                if not as_in_class_before(harms, first + row, weather):
-                    harm_ring(harms, first + row, weather, radius_m, turn, work, death)
-                for layer in range(out.shape[1]):
-                    weight = per_year[row, layer]
-                    if weight > 0:
-                        for step in range(steps):
-                            out[number, layer, weather, step] += weight * death[step]
+    """The risk from the harms from `first` on, of `per_year[harm - first, layer]`, in
+    `out[radius, bearing, layer]`. `wind` is from `wind.folded`."""
+    classes, steps, bearings = wind.shape
+    work, death = np.empty((1, steps)), np.empty(steps)
+    risk, sums = np.empty(bearings, np.float32), np.empty((per_year.shape[1], bearings), np.float32)
+    shares = np.array([wind[weather, :, 0].sum() for weather in range(classes)])
+    for number, radius_m in enumerate(radii_m):
+        sums.fill(0)
+        for row in range(len(per_year)):
+            if radius_m <= harms.reach_m[first + row]:
+                _over_the_rose(harms, first + row, radius_m, turn, wind, shares, work, death, risk)
+                _add_layers(per_year, row, risk, sums)
+        for bearing in range(bearings):
+            for layer in range(len(sums)):
+                out[number, bearing, layer] = sums[layer, bearing]
+
+
+@lean
+def _over_the_rose(
+    harms: Harms,
+    harm: int,
+    radius_m: float,
+    turn: Floats,
+    wind: Singles,
+    shares: Singles,
+    work: Floats,
+    death: Floats,
+    out: Singles,
+) -> None:
+    """A harm's chance of death at each bearing. What is the same all round needs no rose."""
+    out.fill(0)
+    all_round, least, reached = 0.0, 0.0, False
+    for weather in range(len(shares)):
+        if not as_in_class_before(harms, harm, weather):
+            reached = harm_ring(harms, harm, weather, radius_m, turn, work, death)
+            least = 1.0
+            for step in range(len(death)):
+                least = death[step] if death[step] < least else least
+        all_round += shares[weather] * least
+        for step in range(len(death) if reached else 0):
+            if death[step] > least:
+                more = np.float32(death[step] - least)
+                for bearing in range(len(out)):
+                    out[bearing] += more * wind[weather, step, bearing]
+    for bearing in range(len(out)):
+        out[bearing] += np.float32(all_round)
+
+
+@lean
+def _add_layers(per_year: Floats, row: int, risk: Singles, out: Singles) -> None:
+    for layer in range(len(out)):
+        weight = np.float32(per_year[row, layer])
+        if weight > 0:
+            for bearing in range(len(risk)):
+                out[layer, bearing] += weight * risk[bearing]
 
 
 @kernel
 def death_at(harms: Harms, x_m: float, y_m: float, turn: Floats, wind: Floats) -> Floats:
     """Each harm's chance of killing someone at a point. `wind` is from `wind.folded`."""
     classes, steps, bearings = wind.shape
-    work, death = np.empty((3, steps)), np.empty(steps)
+    work, death = np.empty((1, steps)), np.empty(steps)
     chances = np.zeros(len(harms.x_m))
     for harm in range(len(chances)):
         east_m, north_m = x_m - harms.x_m[harm], y_m - harms.y_m[harm]

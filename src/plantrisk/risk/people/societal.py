@@ -10,6 +10,7 @@ from scipy import sparse
 from plantrisk.cascade.compiled import kernel, on_all_cores
 from plantrisk.cascade.exposure import SECTORS
 from plantrisk.cascade.model import offsets
+from plantrisk.physics.compiled import lean
 from plantrisk.plant.arrays import Floats, Ints
 from plantrisk.risk.people.harms import JET, Harms
 from plantrisk.risk.people.population import People
@@ -61,12 +62,15 @@ class Deaths:
         return np.cumsum(self.band_per_year[:columns].toarray()[:, ::-1], axis=1)[:, ::-1]
 
 
+@kernel
 def points_in_reach(harms: Harms, people: People) -> Ints:
-    from scipy.spatial import KDTree
-
-    tree = KDTree(np.column_stack([people.x_m, people.y_m]))
-    centres = np.column_stack([harms.x_m, harms.y_m])
-    return np.array(tree.query_ball_point(centres, harms.reach_m, return_length=True), np.int64)
+    counts = np.zeros(len(harms.x_m), np.int64)
+    for harm in range(len(counts)):
+        x_m, y_m, reach_m, count = harms.x_m[harm], harms.y_m[harm], harms.reach_m[harm], 0
+        for point in range(len(people.x_m)):
+            count += (people.x_m[point] - x_m) ** 2 + (people.y_m[point] - y_m) ** 2 <= reach_m**2
+        counts[harm] = count
+    return counts
 
 
 def death_shares(
@@ -142,7 +146,7 @@ def fn_factors(
     return np.column_stack([np.ones(len(one)), factor]).ravel()
 
 
-@kernel
+@lean
 def _strike(
     harms: Harms,
     harm: int,
@@ -181,7 +185,7 @@ def _strike(
     return struck
 
 
-@kernel
+@lean
 def _expected(killed: Floats, count: Floats, wind: Floats) -> float:
     deaths = 0.0
     for period in range(2):
@@ -191,7 +195,7 @@ def _expected(killed: Floats, count: Floats, wind: Floats) -> float:
     return deaths
 
 
-@kernel
+@lean
 def _follows_wind(harms: Harms, members: Ints, weather: int) -> bool:
     for harm in members:
         for part in range(harms.first_part[harm], harms.first_part[harm + 1]):
@@ -218,7 +222,7 @@ def _weigh(harms: Harms, members: Ints, condition: int, wind: Floats, out: Float
                 out[weather, period, step] = (out[weather, period, step] if windy else mean) / whole
 
 
-@kernel
+@lean
 def _add(killed: Floats, more: Floats) -> None:
     for where in range(2):
         for step in range(killed.shape[1]):

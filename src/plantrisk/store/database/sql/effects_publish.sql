@@ -33,7 +33,7 @@ JOIN matching m
 WHERE NOT (outcome = 'explosion' AND quantity = 'lfl')
 QUALIFY row_number() OVER (
     PARTITION BY release_id, outcome, m.stability, m.wind_m_s, quantity,
-        coalesce(criterion, threshold::VARCHAR)
+        criterion, if(criterion IS NULL, threshold, 0)
     ORDER BY distance_m DESC, d.rowid
 ) = 1
 ORDER BY position, m.stability, m.wind_m_s, d.rowid;
