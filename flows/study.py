@@ -11,24 +11,25 @@ from plantrisk.pipeline import STAGES
 from plantrisk.runner import run as steps
 from plantrisk.runner.compiling import telling_of_compiling
 from plantrisk.runner.run import Outcome
-from plantrisk.store.database.run_store import open_run
+from plantrisk.store.database.run_store import RunStore, open_run
 
 begin = task(name="copy inputs", cache_policy=NO_CACHE, persist_result=False)(steps.begin)
 finish = task(name="publish", cache_policy=NO_CACHE, persist_result=False)(steps.finish)
 
 
 @task(cache_policy=NO_CACHE, persist_result=False)
-def run_stage(name: str, folder: Path) -> None:
+def run_stage(name: str, store: RunStore) -> None:
     [stage] = (stage for stage in STAGES if stage.name == name)
     tell_stage(steps.progress_line(stage))
-    with open_run(folder) as store, telling_of_compiling(tell_result):
+    with telling_of_compiling(tell_result):
         steps.run_stage(stage, store)
 
 
 def run_tasks(study: Path, out: Path, keep: int | None) -> Outcome:
     folder = begin(study, out)
-    for stage in STAGES:
-        run_stage.with_options(name=stage.name)(stage.name, folder)
+    with open_run(folder) as store:
+        for stage in STAGES:
+            run_stage.with_options(name=stage.name)(stage.name, store)
     return finish(folder, out, keep)
 
 

@@ -35,7 +35,7 @@ def fill_disk():
 
 
 def stop_in_stage(number, stop, study, out, carried):
-    """Stops with the stage's writes still in the log of an open database.
+    """Stops with the database still open.
 
     The next try carries on from a copy of that, so that each stage is computed only once.
     """
@@ -48,6 +48,7 @@ def stop_in_stage(number, stop, study, out, carried):
         with open_run(folder) as store:
             for stage in STAGES[number : number + 1]:
                 steps.run_stage(stage, store)
+                store.connection.execute("CHECKPOINT results; CHECKPOINT working")
                 shutil.copytree(folder, carried / folder.name)
                 stop()
         steps.finish(folder, out)

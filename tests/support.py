@@ -63,6 +63,7 @@ def staged(study, until="risk"):
         with patch("plantrisk.store.database.run_store._comments", return_value=[]):
             for stage in STAGES[: [s.name for s in STAGES].index(until) + 1]:
                 stage.run(store)
+        store.connection.execute("PRAGMA disable_checkpoint_on_shutdown")  # Nothing reopens it.
         yield store
 
 

@@ -1,12 +1,12 @@
 """Effects as a study gets them."""
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
 from plantrisk.plant.errors import StudyError
-from plantrisk.store.database.connection import connect
 from plantrisk.study import load_study
 from support import event, item, staged, write_study
 
@@ -206,7 +206,7 @@ def test_a_model_out_of_range_is_a_finding(tmp_path, ours):
 
 
 def test_every_outcome_of_plant_a_has_a_model(plant_a_out):
-    with connect(plant_a_out / "results.duckdb", read_only=True) as results:
+    with duckdb.connect(plant_a_out / "results.duckdb", read_only=True) as results:
         missing = results.sql(
             "SELECT release_id, outcome FROM outcomes WHERE frequency_per_year > 0 "
             "EXCEPT SELECT release_id, outcome FROM effect_distances WHERE distance_m IS NOT NULL"
@@ -223,7 +223,7 @@ def test_a_study_with_nothing_to_release_has_no_effects(tmp_path):
 
 
 def test_a_slurry_makes_no_cloud(plant_b_out):
-    with connect(plant_b_out / "results.duckdb", read_only=True) as results:
+    with duckdb.connect(plant_b_out / "results.duckdb", read_only=True) as results:
         spills = (
             "FROM outcomes JOIN releases USING (release_id) JOIN equipment ON id = equipment_id "
             "WHERE substance LIKE '%slurry%' AND outcome = 'dispersion'"

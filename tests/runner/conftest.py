@@ -49,12 +49,22 @@ def publish(second_run):
     return publish
 
 
+def _unpacked(name, folder):
+    with tarfile.open(Path(__file__).with_name(name)) as archive:
+        archive.extractall(folder, filter="data")
+    return folder
+
+
 @pytest.fixture
 def format_1(tmp_path):
     """What release 0.1.0 wrote for the depot, less its pages."""
-    with tarfile.open(Path(__file__).with_name("format_1.tar.xz")) as archive:
-        archive.extractall(tmp_path / "stored", filter="data")
-    return tmp_path / "stored"
+    return _unpacked("format_1.tar.xz", tmp_path / "stored")
+
+
+@pytest.fixture
+def format_2(tmp_path):
+    """A `study` of format 2, and in `out` what release 0.2.0 wrote for it, less its pages."""
+    return _unpacked("format_2.tar.xz", tmp_path / "stored")
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@
 import errno
 import json
 import shutil
+import struct
 import zipfile
 from datetime import UTC, datetime
 from unittest.mock import ANY
@@ -141,7 +142,9 @@ def test_a_refresh_works_only_when_something_changed(out):
 
     assert steps.refresh(first / "inputs", out).unchanged and contents(out) == before
     (out / "map.html").unlink()
+    before |= {"results.duckdb": ANY, ".plantrisk/published.json": ANY}  # Written anew.
     assert steps.refresh(first / "inputs", out).unchanged and contents(out) == before
+    assert history(out) == pytest.approx([1e-4])
 
 
 @pytest.mark.parametrize(
@@ -178,11 +181,37 @@ def test_each_file_names_its_run(plant_a_out):
         assert results.run_id.encode() in content, name
 
 
-def test_the_database_has_the_storage_version_of_duckdb_1_0(edited, out, publish):
-    publish(edited, out)
-    for path in out.rglob("results.duckdb"):
-        # DuckDB's documentation: a checksum, the magic word, then the version, 64 for 0.9 to 1.1.
-        assert path.read_bytes()[8:20] == b"DUCK" + (64).to_bytes(8, "little")
+def layout(database):
+    """DuckDB's documentation: a checksum, the magic word, then the version, which is 64 for 0.9 to
+    1.1, and 65 for 1.2. The next header has the size of a block; 1.0 reads only 256 kB."""
+    content = database.read_bytes()
+    assert content[8:12] == b"DUCK"
+    return struct.unpack_from("<Q", content, 12) + struct.unpack_from("<Q", content, 8192 + 40)
+
+
+def test_duckdb_1_0_can_read_what_is_published_and_1_2_what_is_kept(edited, out, publish):
+    assert layout(out / "results.duckdb") == (64, 262_144)
+    publish(edited, out)  # From a kept run, and with a history.
+
+    assert layout(out / "results.duckdb") == (64, 262_144)
+    assert {layout(path) for path in out.glob("runs/*/results.duckdb")} == {(65, 16_384)}
+
+
+def test_a_kept_run_is_small_and_holds_all_that_was_published(plant_a_out):
+    [kept] = (plant_a_out / "runs").iterdir()
+    assert sum(path.stat().st_size for path in kept.rglob("*") if path.is_file()) <= 6e6
+
+    def whole(folder):
+        with duckdb.connect(folder / "results.duckdb", read_only=True) as database:
+            columns = database.sql(
+                "SELECT table_name, column_name, data_type, comment FROM duckdb_columns() "
+                "WHERE NOT internal ORDER BY table_name, column_index"
+            ).fetchall()
+            rows = 'SELECT t::VARCHAR FROM "{}" t'
+            tables = {table for table, *_ in columns}
+            return columns, {name: database.sql(rows.format(name)).fetchall() for name in tables}
+
+    assert whole(kept) == whole(plant_a_out)
 
 
 @pytest.mark.parametrize("where", ["database", "run"])
@@ -230,3 +259,26 @@ def test_a_stored_output_of_format_1_opens_whole_and_takes_another_run(format_1,
         assert promised <= set(new.table(name)), name
     for name, promised in layers.items():
         assert promised <= set(new.layer(name)), name
+
+
+def test_a_stored_output_of_format_2_opens_whole_and_takes_another_run(format_2, capsys):
+    """If this fails, the change breaks users' outputs. Never make the stored one again."""
+    out, study = format_2 / "out", format_2 / "study"
+    old = plantrisk.open_results(out)
+    with duckdb.connect(out / "results.duckdb", read_only=True) as database:
+        stored = {name for (name,) in database.sql("SHOW TABLES").fetchall()}
+    tables = {name: old.table(name) for name in old.tables}
+    layers = {name: set(old.layer(name)) for name in old.layers}
+    types = "SELECT table_name, column_name, data_type FROM duckdb_columns() WHERE NOT internal"
+    promised = set(old.query(types).itertuples(index=False))
+
+    assert set(tables) == stored and len(tables["fn_curve"]) and "risk_contours" in layers
+    assert totals(out) == pytest.approx({"T1": 1e-4, "T2": 2e-4})
+    assert "T2" in invoke(capsys, "explain", out, "T2").out
+    assert steps.run_study(study, out).notes == ()
+    new = plantrisk.open_results(out)
+    assert history(out) == pytest.approx([1e-4, 1e-4])
+    assert invoke(capsys, "diff", out).status == 0
+    assert promised <= set(new.query(types).itertuples(index=False))
+    for name, columns in layers.items():
+        assert columns <= set(new.layer(name)), name

@@ -9,6 +9,7 @@ from typing import Any, ParamSpec, TypeVar, cast
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -41,6 +42,12 @@ class _Cache(FunctionCache):  # type: ignore[misc]
         for part in _compiled_in(self._py_func, set()):
             digest.update(part)
         return (*super()._index_key(signature, codegen), digest.hexdigest())
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # Numba would first load all that it needs for compiling: a quarter of a second and 30 MB.
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
 
     def save_overload(self, signature: Any, result: Any) -> None:
         # When another process has just cached a caller of this kernel, numba links to the copy

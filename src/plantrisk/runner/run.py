@@ -185,8 +185,7 @@ def run_stage(stage: Stage, store: RunStore) -> None:
         history.record_risk(store.connection, store.folder)
         if not build.is_as_loaded():
             history.forget_code(store.connection, store.folder)
-        # Closing would hide a checkpoint that fails on a full disk.
-        store.connection.execute("CHECKPOINT results")
+        store.save_results()
 
 
 def finish(folder: Path, out: Path, keep: int | None = None) -> Outcome:

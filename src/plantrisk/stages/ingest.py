@@ -1,5 +1,6 @@
 """Reads and checks the run's copy of the study, and stores it."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pandas as pd
@@ -14,10 +15,13 @@ _SQL_TYPES = {"number": "DOUBLE", "integer": "INTEGER", "bool": "BOOLEAN"}
 
 
 def run(store: RunStore) -> None:
-    study = load_study(store.folder / INPUTS_FOLDER)
-    store.create_declared()
+    # DuckDB makes the tables on another core meanwhile.
+    with ThreadPoolExecutor(1) as pool:
+        creating = pool.submit(store.create_declared, equipment_table())
+        study = load_study(store.folder / INPUTS_FOLDER)
+    creating.result()
     inputs = [_input_table(table, study.tables[name]) for name, table in input_tables().items()]
-    store.create(equipment_table(), *inputs)
+    store.create(*inputs)
     for name, frame in study.tables.items():
         store.append(f"input_{name}", frame)
     store.append("equipment", study.equipment)

@@ -12,7 +12,10 @@ from plantrisk.store.database.run_store import RunStore
 from plantrisk.study.geometry.grid import LON_LAT, convert
 
 RASTER_FILE = "individual_risk.tif"
-_MOST_PIXELS_ACROSS = 1500
+_MOST_PIXELS_ACROSS = 1000
+# Of a float's 23. That rounds by under 0.8 %, less than the grid's own error; the rest is noise,
+# which does not compress.
+_KEPT_BITS = 6
 # Tags and keys of the OGC GeoTIFF standard, version 1.1.
 _PIXEL_SCALE, _TIE_POINT, _KEY_DIRECTORY = 33550, 33922, 34735
 _MODEL_TYPE, _RASTER_TYPE, _PROJECTED_CRS = 1024, 1025, 3072
@@ -52,14 +55,19 @@ def write_raster(store: RunStore, grid: RiskGrid, per_year: Singles) -> None:
     keys = (1, 1, 0, 3, _MODEL_TYPE, 0, 1, 1, _RASTER_TYPE, 0, 1, 1, _PROJECTED_CRS, 0, 1, code)
     tifffile.imwrite(
         store.folder / RASTER_FILE,
-        image,
+        _rounded(image),
         compression="zlib",
-        compressionargs={"level": 1},
+        compressionargs={"level": 5},
         description=f"Individual risk per year, with domino. Run {run_label(store).run_id}",
         software="plantrisk",
         metadata=None,
         extratags=[*tags, (_KEY_DIRECTORY, "H", len(keys), keys, True)] if code else tags,
     )
+
+
+def _rounded(image: Singles) -> Singles:
+    step = np.uint32(1 << (23 - _KEPT_BITS))
+    return ((image.view(np.uint32) + step // 2) & ~(step - 1)).view(np.float32)
 
 
 def _projected_code(layer_crs: str, lon_lat: Floats) -> int:

@@ -9,11 +9,18 @@ DATABASE_FILE = "results.duckdb"
 Connection = duckdb.DuckDBPyConnection
 
 
-def connect(path: Path, *, read_only: bool = False) -> Connection:
-    """Open a file so that nothing is downloaded and DuckDB 1.x clients can read what we write."""
+# Readable by every 1.x client. Each table takes at least one block of 256 kB.
+PORTABLE = "STORAGE_VERSION 'v1.0.0'"
+# A tenth of the size for a small run, and readable from DuckDB 1.2.
+COMPACT_BLOCK_BYTES = 16_384
+COMPACT = f"STORAGE_VERSION 'v1.2.0', BLOCK_SIZE {COMPACT_BLOCK_BYTES}"
+
+
+def connect(path: Path | None = None) -> Connection:
+    """Open a file, or none, so that nothing is downloaded and DuckDB 1.x can read what we write."""
     connection = duckdb.connect(
-        path.absolute(),  # A relative one that starts with "md:" or "~" would mean something else.
-        read_only=read_only,
+        # A relative path that starts with "md:" or "~" would mean something else.
+        path.absolute() if path else ":memory:",
         config={
             "autoinstall_known_extensions": False,
             "autoload_known_extensions": False,
@@ -22,6 +29,26 @@ def connect(path: Path, *, read_only: bool = False) -> Connection:
     )
     connection.execute("SET enable_progress_bar = false")
     return connection
+
+
+def attach_draft(connection: Connection, path: Path, name: str, layout: str) -> None:
+    """For a file that is thrown away if we stop halfway, and so needs no write-ahead log."""
+    file = literal(str(path.absolute()))
+    connection.execute(f"ATTACH {file} AS {name} ({layout}, RECOVERY_MODE no_wal_writes)")
+
+
+def rewrite(source: Path, target: Path, layout: str) -> bool:
+    """Copy a database into `PORTABLE` or `COMPACT`. If it is so already, do nothing: False."""
+    with connect() as connection:
+        connection.execute(f"SET temp_directory = {literal(f'{target.absolute()}.tmp')}")
+        connection.execute(f"ATTACH {literal(str(source.absolute()))} AS source (READ_ONLY)")
+        sizes = "SELECT block_size FROM pragma_database_size() WHERE database_name = 'source'"
+        is_compact = connection.execute(sizes).fetchall() == [(COMPACT_BLOCK_BYTES,)]
+        if is_compact == (layout == COMPACT):
+            return False
+        attach_draft(connection, target, "target", layout)
+        connection.execute("COPY FROM DATABASE source TO target; CHECKPOINT target")
+    return True
 
 
 def identifier(name: str) -> str:

@@ -13,7 +13,9 @@ from plantrisk.plant.errors import Finding
 from plantrisk.plant.settings import Settings
 from plantrisk.store.database.connection import (
     DATABASE_FILE,
+    PORTABLE,
     Connection,
+    attach_draft,
     connect,
     identifier,
     literal,
@@ -34,7 +36,8 @@ class RunStore:
         self.folder = folder
 
     def query(self, sql: str, parameters: Any = None) -> pd.DataFrame:
-        return self.connection.sql(sql, params=parameters).to_arrow_table().to_pandas()
+        rows = self.connection.sql(sql, params=parameters).to_arrow_table()
+        return rows.to_pandas(use_threads=False)
 
     def read(self, table: str) -> pd.DataFrame:
         return self.query(f"FROM {identifier(table)}")
@@ -49,6 +52,10 @@ class RunStore:
 
     def items(self) -> pd.DataFrame:
         """Equipment with the properties of its substance, indexed by id, in the study's order."""
+        return self._items.copy(deep=False)
+
+    @cached_property
+    def _items(self) -> pd.DataFrame:
         return self.query(
             "SELECT e.*, s.* EXCLUDE (name, source) FROM equipment e "
             "JOIN substances s ON s.name = e.substance ORDER BY e.rowid"
@@ -64,17 +71,18 @@ class RunStore:
                 statements += _comments(table)
         self.connection.execute(";".join(["BEGIN", *statements, "COMMIT"]))
 
-    def create_declared(self) -> None:
+    def create_declared(self, *extended: Table) -> None:
         """Every declared table exists in every run, so that no query depends on the study."""
+        tables = declared_tables() | {table.name: table for table in extended}
         for working in (False, True):
-            self.create(*(t for t in declared_tables().values() if t.working == working))
+            self.create(*(t for t in tables.values() if t.working == working))
 
     def append(self, table: str, frame: pd.DataFrame) -> None:
         """Add rows by column name. NaN and missing columns become null; unknown ones fail."""
         if len(frame):
-            self.connection.register("incoming", pa.Table.from_pandas(frame, preserve_index=False))
+            # DuckDB finds the variable by its name, in half the time of registering it.
+            incoming = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)  # noqa: F841
             self.connection.execute(f"INSERT INTO {identifier(table)} BY NAME FROM incoming")
-            self.connection.unregister("incoming")
 
     def run_script(self, name: str, **parameters: Any) -> None:
         """Run `sql/<name>.sql`, which reads each parameter with `getvariable`."""
@@ -86,6 +94,11 @@ class RunStore:
     def add_findings(self, findings: Iterable[Finding]) -> None:
         rows = [(f.level, f.message, list(f.equipment_ids)) for f in dict.fromkeys(findings)]
         self.append("findings", pd.DataFrame(rows, columns=["level", "message", "equipment_ids"]))
+
+    def save_results(self) -> None:
+        """The last step of a run. Closing would hide a checkpoint that fails on a full disk, and
+        would write out the working tables for nothing."""
+        self.connection.execute("CHECKPOINT results; PRAGMA disable_checkpoint_on_shutdown")
 
 
 def _comments(table: Table) -> list[str]:
@@ -102,7 +115,11 @@ def _comments(table: Table) -> list[str]:
 @contextmanager
 def open_run(folder: Path) -> Iterator[RunStore]:
     """The store of a run in progress. Working and result tables both go by their bare names."""
-    with connect(folder / DATABASE_FILE) as connection:
-        connection.execute(f"ATTACH {literal(str(folder / WORKING_FILE))} AS working")
-        connection.execute("SET search_path = 'results.main,working.main'")
+    with connect() as connection:
+        attach_draft(connection, folder / DATABASE_FILE, "results", PORTABLE)
+        attach_draft(connection, folder / WORKING_FILE, "working", PORTABLE)
+        spill = literal(f"{folder.absolute() / WORKING_FILE}.tmp")
+        connection.execute(
+            f"SET temp_directory = {spill}; SET search_path = 'results.main,working.main'"
+        )
         yield RunStore(connection, folder)

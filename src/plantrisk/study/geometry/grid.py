@@ -1,6 +1,7 @@
 """The site's grid: true ground metres, y to the north, whatever the study's coordinates."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pyproj
@@ -19,8 +20,13 @@ def grid_around(lon: float, lat: float) -> pyproj.CRS:
 
 def convert(points: Floats, source: pyproj.CRS | str, target: pyproj.CRS | str) -> Floats:
     """Rows of easting and northing, or longitude and latitude. Infinite where they cannot be."""
-    transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+    transformer = _transformer(source, target)
     return np.column_stack(transformer.transform(points[:, 0].tolist(), points[:, 1].tolist()))
+
+
+@lru_cache(maxsize=32)
+def _transformer(source: pyproj.CRS | str, target: pyproj.CRS | str) -> pyproj.Transformer:
+    return pyproj.Transformer.from_crs(source, target, always_xy=True)
 
 
 @dataclass(frozen=True)
