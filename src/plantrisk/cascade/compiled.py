@@ -22,22 +22,24 @@ Result = TypeVar("Result")
 
 # In kernels: widen a small integer or a literal, so that a callee is compiled for one type only.
 as_int = cast(Callable[[int], int], np.int64)
+# In kernels: an index that cannot be negative, which spares a test on each use.
+at = np.uint64
 
 
 def kernel(function: Function) -> Function:
     return cast(Function, compiled(function))
 
 
-def inlined(function: Function) -> Function:
-    """For small helpers of kernels."""
-    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
-
-
-def internal(function: Function) -> Function:
+def internal(function: Function, inline: bool = False) -> Function:
     """For what only kernels call, and that allocates nothing. With no wrapper for Python and no
     counting of references to its many arrays, it compiles and runs several times faster."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    return cast(Function, numba.njit(error_model="numpy", forceinline=inline, **options)(function))
+
+
+def inlined(function: Function) -> Function:
+    """As `internal`, where a call would cost more than the work: it copies every array's header."""
+    return internal(function, inline=True)
 
 
 def _trailing_zeros(_typing: Any, bits: Any) -> Any:

@@ -13,7 +13,7 @@ from typing import cast
 
 import numpy as np
 
-from plantrisk.cascade.compiled import internal
+from plantrisk.cascade.compiled import inlined, internal
 from plantrisk.cascade.simulator.records import ENUMERATE, Records
 from plantrisk.plant.arrays import Floats
 
@@ -65,7 +65,7 @@ def locate(running: Floats, at: int, value: float) -> int:
     return at
 
 
-@internal
+@inlined
 def happens(
     path: Records, forks: Records, key: np.uint64, chance: float, split: bool, least: float
 ) -> bool:
@@ -73,6 +73,15 @@ def happens(
 
     `split` must come out the same in a replay; `least`, the lightest side to keep, need not.
     """
+    if split or path.changed or path.mode == ENUMERATE:
+        return _forked(path, forks, key, chance, split, least)
+    return uniform(key) < chance
+
+
+@internal
+def _forked(
+    path: Records, forks: Records, key: np.uint64, chance: float, split: bool, least: float
+) -> bool:
     if path.changed:
         # The changed accident shares what splitting has settled for the unchanged one.
         split = False

@@ -13,9 +13,9 @@ SHARE_WITHIN = 0.95
 # The spread between this many batches gives the error: the method of batch means.
 BATCHES = 32
 FIRST_HITS, MOST_GROWTH = 32.0, 16.0
-# Summed heat costs many times what links do, so a whole site gets the work of this many items.
-# A large one gets less still, and a shorter survey: it would miss the error by far in any case.
-HEATED_ITEMS, LARGE_HEATED_ITEMS, LARGE_SITE = 8, 4, 500
+# A loss with heat and fragments costs ten times one with links. Such a site gets the work of this
+# many items, and of one more for each so many that it has.
+HEATED_ITEMS, HEATED_ONE_IN = 4, 500
 # Every path is visited in a group of up to this many items, within a number of paths.
 MOST_ITEMS, MOST_PATHS, ALL_PATHS = 12, 200_000, 1_000_000
 # A source with less than this part of both the victim's sum and its own is kept or dropped by lot.
@@ -100,18 +100,18 @@ def _sample(
     """Each group goes on until 95 % of its nodes are within the error, or its work is spent."""
     group, groups, nodes = simulator.node_group, simulator.groups, simulator.nodes
     size = np.bincount(simulator.initiators.group, minlength=groups)
-    value, work_per_hit = _survey(simulator, guided, size)
     allowed, judged = float(settings.max_samples_per_item) * size, guided & ~result.exact
     if simulator.layout.has_heat:
-        items = LARGE_HEATED_ITEMS if _large_and_heated(simulator) else HEATED_ITEMS
-        allowed *= min(items / simulator.layout.size, 1.0)
+        allowed *= min(HEATED_ITEMS / simulator.layout.size + 1 / HEATED_ONE_IN, 1.0)
+    value, work_per_hit = _survey(simulator, guided, size, allowed.sum())
     hits = np.clip(allowed / BATCHES / work_per_hit, 1.0, FIRST_HITS)
     hits *= np.bincount(group, guided, groups) > 0
     all_hits, work, sources = np.zeros(groups), np.zeros(groups), [result.sources]
     started, spread = np.zeros(simulator.layout.size), np.zeros((nodes, 2))
     while hits.any():
         # An item that mostly fails by itself needs fewer hits.
-        expected = simulator.expected(np.minimum(own + value, 8 * value))
+        pooled = simulator.pooled(value)
+        expected = simulator.expected(np.minimum(own + pooled, 8 * pooled), pooled=True)
         plan = simulator.plan(expected, hits[group] * guided)
         plan.windows["least_source"] = BATCHES * THINNEST_SOURCE * value
         flux = simulator.initiators.per_year * simulator.victims[simulator.branch]
@@ -124,7 +124,7 @@ def _sample(
         found.sources["value"] *= hits[group[found.sources["node"]]]
         sources.append(found.sources)
 
-        all_hits, work = all_hits + hits, work + found.work
+        all_hits, work = all_hits + hits, work + simulator.by_group(found.work)
         part = hits / np.maximum(all_hits, 1e-9)
         tally, share = np.cumsum(found.tally.reshape(nodes, 2, BATCHES), axis=1), part[group, None]
         result.value += share * (tally.mean(axis=2) - result.value)
@@ -133,22 +133,23 @@ def _sample(
         value = result.value[:, 1]
         least = _one_path(simulator, value) / np.maximum(all_hits[group] * BATCHES, 1)
         result.error = np.maximum(spread, least[:, None]) * judged[:, None]
-        total = own + value
+        total = own + simulator.pooled(value)
         excess = np.divide(result.error[:, 1], total, np.zeros(nodes), where=total > 0)
         excess /= settings.sampling_error
         growth = _quantiles(excess[judged], group[judged], groups) ** 2
         room = allowed / np.maximum(work, 1)
         result.short = (excess > 1) & (growth > 1)[group]
-        more = np.minimum(np.minimum(1.1 * growth, MOST_GROWTH), room) - 1
+        # Early errors are rough, so the goal is neared from below.
+        more = (
+            np.minimum(np.minimum(np.where(growth > 4, 0.8, 1.08) * growth, MOST_GROWTH), room) - 1
+        )
         hits = all_hits * more * ((growth > 1) & (room > 1.1))
     result.sources = np.concatenate(sources)
 
 
-def _large_and_heated(simulator: Simulator) -> bool:
-    return simulator.layout.has_heat and simulator.layout.size > LARGE_SITE
-
-
-def _survey(simulator: Simulator, guided: Flags, size: Ints) -> tuple[Floats, Floats]:
+def _survey(
+    simulator: Simulator, guided: Flags, size: Ints, allowed: float
+) -> tuple[Floats, Floats]:
     """Rough frequencies to aim by, and each group's work for one hit on every node.
 
     The first rounds do not split, as the frequencies known at the outset are far too low.
@@ -158,7 +159,6 @@ def _survey(simulator: Simulator, guided: Flags, size: Ints) -> tuple[Floats, Fl
         (few, 1),
         *((np.full(len(few), hits), n) for hits, n in ((16.0, 1), (8.0, 2), (32.0, 2))),
     ]
-    rounds = rounds[:-1] if _large_and_heated(simulator) else rounds
     for number, (hits, batches) in enumerate(rounds):
         plan = simulator.plan(simulator.expected(value), hits * guided, split=batches > 1)
         if number == 1 and not simulator.initiators.together:
@@ -166,7 +166,9 @@ def _survey(simulator: Simulator, guided: Flags, size: Ints) -> tuple[Floats, Fl
             plan.trials[:] = np.ceil(plan.trials)
         found = simulator.run(plan, batches, ("survey", number))
         value = found.tally.mean(axis=1).reshape(-1, 2).sum(axis=1)
-    return value, np.maximum(found.work, 1) / (hits.max() * batches)
+        if batches > 1 and found.work.sum() > allowed / BATCHES:
+            break
+    return value, np.maximum(simulator.by_group(found.work), 1) / (hits.max() * batches)
 
 
 def _standard_error(tally: Floats) -> Floats:
@@ -178,12 +180,8 @@ def _standard_error(tally: Floats) -> Floats:
 def _one_path(simulator: Simulator, value: Floats) -> Floats:
     """Batches can agree by chance, so no error is put below the weight of one path: one that fails
     the node or, if heavier, one that tries a load on it. This is that weight times the hits."""
-    layout, site = simulator.layout, simulator.layout.site
-    node_of = np.repeat(np.arange(2 * simulator.nodes) // 2, np.diff(site.first_option))
-    per_year = np.zeros(len(site.branches))
-    per_year[site.options["branch"]] = value[node_of]
-    per_year *= layout.branches.probability.to_numpy()
-    return np.asarray(np.maximum(value, per_year @ layout.uses @ layout.reach))
+    tried = simulator.load_per_year(value) @ simulator.layout.reach
+    return np.asarray(np.maximum(simulator.pooled(value), tried))
 
 
 def _quantiles(values: Floats, group: Ints, groups: int) -> Floats:

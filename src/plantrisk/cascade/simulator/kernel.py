@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from plantrisk.cascade.compiled import as_int, internal, kernel
+from plantrisk.cascade.compiled import as_int, at, inlined, kernel
 from plantrisk.cascade.simulator import choices
 from plantrisk.cascade.simulator.choices import happens, keyed, locate, mix, next_path, uniform
+from plantrisk.cascade.simulator.heat import cool
 from plantrisk.cascade.simulator.propagation import can_rewind, flush, follow
 from plantrisk.cascade.simulator.records import (
     ENUMERATE,
@@ -43,17 +44,17 @@ def simulate(
         trials, group = plan.trials[number], initiators[number].group
         if trials == 0 or plan.budget[group] < 0:
             continue
-        for batch in range(sums.tally.shape[1] - 1):
+        for batch in range(len(sums.tally)):
             path.batch, key = batch, keyed(keyed(seed, choices.LOT, number), choices.LOT, batch)
             for trial in range(int(trials + uniform(key))):
-                path.key = keyed(key, choices.DAMAGE, trial)
+                path.trial = keyed(key, choices.DAMAGE, trial)
                 _trial(site, initiators, damage, change, plan, state, sums, path, number)
     for node in range(len(sums.pending)):
         for share in sums.pending[node]:
             flush(plan.windows, plan.least_started, sums.sources, path, share, node)
 
 
-@internal
+@inlined
 def _trial(
     site: Site,
     initiators: Records,
@@ -65,7 +66,7 @@ def _trial(
     path: Records,
     number: int,
 ) -> None:
-    key, group, together = path.key, initiators[number].group, len(damage.rate) > 0
+    key, group, together = path.trial, initiators[number].group, len(damage.rate) > 0
     direct, level, state.direct[0] = as_int(1), as_int(0), number
     weight = initiators[number].per_year / plan.trials[number]
     if together and path.mode != ENUMERATE:
@@ -87,9 +88,9 @@ def _trial(
             if path.mark < 0:
                 touched = _begin(site, initiators, change, state, path, direct, level, backwards)
             else:
-                sums.work[group] -= state.marks[path.mark].losses
+                sums.work[number] -= state.marks[path.mark].losses
             follow(site, plan, state, sums, path)
-            sums.work[group] += path.losses
+            sums.work[number] += path.losses
             if change.protected >= 0:
                 touched = _has_failed(state, change)
             if path.changed or (touched if path.paired else path.losses > 1):
@@ -119,7 +120,7 @@ def _trial(
             return
 
 
-@internal
+@inlined
 def _draw_damage(
     initiators: Records, damage: Damage, plan: Plan, state: State, key: np.uint64, number: int
 ) -> tuple[int, int, float]:
@@ -166,7 +167,7 @@ def _draw_damage(
     return count, level, 1 / (density * bias[own.zone, level])
 
 
-@internal
+@inlined
 def _enumerate_damage(
     initiators: Records, damage: Damage, state: State, path: Records, number: int
 ) -> int:
@@ -201,7 +202,7 @@ def _enumerate_damage(
     return count
 
 
-@internal
+@inlined
 def _none_of(damage: Damage, first: int, end: int, level: int) -> float:
     left = 1.0
     for initiator in range(first, end):
@@ -209,7 +210,7 @@ def _none_of(damage: Damage, first: int, end: int, level: int) -> float:
     return max(left, 0.0)
 
 
-@internal
+@inlined
 def _begin(
     site: Site,
     initiators: Records,
@@ -236,18 +237,18 @@ def _begin(
         loss = state.losses[path.losses]
         loss.branch = initiators[number].branch
         loss.item = loss.starter = site.branches[loss.branch].item
-        loss.time_s, loss.depth, loss.source, loss.sector, loss.column = 0.0, 0, -1, -1, -1
+        loss.time_s, loss.depth, loss.source, loss.column = 0.0, 0, -1, -1
         loss.previous, state.items[loss.item].last = state.items[loss.item].last, path.losses
         path.losses += 1
     return touched
 
 
-@internal
+@inlined
 def _has_failed(state: State, change: Change) -> bool:
     return bool(state.items[change.protected].state & ORIGIN_BIT << change.origin)
 
 
-@internal
+@inlined
 def _record(state: State, sums: Sums, path: Records, initiator: int) -> None:
     """The counts go on past the end of the arrays, which tells the caller what room it needs."""
     if path.accidents < len(sums.accidents) and path.steps + path.losses <= len(sums.steps):
@@ -263,13 +264,12 @@ def _record(state: State, sums: Sums, path: Records, initiator: int) -> None:
     path.steps += path.losses
 
 
-@internal
+@inlined
 def _clear(state: State, path: Records, change: Change) -> None:
     for k in range(path.losses):
-        item = state.items[np.uint64(state.losses[k].item)]
+        item = state.items[at(state.losses[at(k)].item)]
         item.state, item.last = item.intact, -1
     if change.protected >= 0:
         state.items[change.protected].state = state.items[change.protected].intact
-    for k in range(path.heated):
-        state.heat[state.heated[k]].touched = False
-    path.heated, path.one_way, path.mark = 0, False, -1
+    cool(state, path, as_int(0))
+    path.mark = -1

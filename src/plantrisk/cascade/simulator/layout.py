@@ -12,7 +12,7 @@ from plantrisk.cascade import exposure as bits
 from plantrisk.cascade.exposure import EVERY_SECTOR, SECTORS, Exposure
 from plantrisk.cascade.model import Model, burns_as_spill, linked_groups, offsets
 from plantrisk.cascade.simulator import records
-from plantrisk.cascade.simulator.links import octets
+from plantrisk.cascade.simulator.links import blocks
 from plantrisk.cascade.simulator.records import ORIGIN_BIT, Records, Site
 from plantrisk.plant.arrays import Ints
 
@@ -94,7 +94,7 @@ def lay_out(model: Model, exposures: Sequence[Exposure], hazard: str) -> Layout:
         ),
         loads,
         rows,
-        octets(loads, rows),
+        blocks(loads, rows),
         rules,
         first_option,
         options,

@@ -2,18 +2,11 @@
 
 import numpy as np
 
-from plantrisk.cascade.compiled import as_int, inlined, internal, lowest_bit
+from plantrisk.cascade.compiled import as_int, at, inlined, internal, lowest_bit
 from plantrisk.cascade.exposure import COLLAPSED, EVERY_SECTOR, SECTORS, SPILT
 from plantrisk.cascade.simulator import choices
 from plantrisk.cascade.simulator.choices import GOLDEN, TOLERANCE, happens, keyed, mix, uniform
-from plantrisk.cascade.simulator.heat import (
-    BEGINS,
-    DUE,
-    ENDS,
-    add_heat,
-    response_is_late,
-    schedule,
-)
+from plantrisk.cascade.simulator.heat import BEGINS, DUE, add_heat, cool, gives_way, schedule
 from plantrisk.cascade.simulator.links import open_links
 from plantrisk.cascade.simulator.records import (
     ENUMERATE,
@@ -28,11 +21,8 @@ from plantrisk.cascade.simulator.records import (
 )
 from plantrisk.plant.arrays import Floats
 
-# Indices that cannot be negative spare the kernel a test on each use.
-at = np.uint64
 
-
-@internal
+@inlined
 def follow(site: Site, plan: Plan, state: State, sums: Sums, path: Records) -> None:
     """From the first `path.losses` of `state.losses`, or from `path.mark` if there is one, adding
     to the losses and to the sums."""
@@ -50,6 +40,7 @@ def follow(site: Site, plan: Plan, state: State, sums: Sums, path: Records) -> N
         path.mark, mark = path.depth, state.marks[at(path.depth)]
         mark.key, mark.weight, mark.condition = path.key, path.weight, path.condition
         mark.losses, mark.head, mark.first, mark.last = started, path.head, first, last
+        mark.heated = path.heated
         if first < last:
             event = at_once[at(first)]
             first += 1
@@ -60,13 +51,13 @@ def follow(site: Site, plan: Plan, state: State, sums: Sums, path: Records) -> N
             return
         now_s, source, subject = event.time_s, as_int(event.loss), as_int(event.subject)
         if event.kind == DUE:
-            heat, due = state.heat[subject], state.candidates[0]
-            if heat.over or heat.due_s != now_s:
+            fire, due = state.heat[at(source)], state.candidates[0]
+            due.chance = gives_way(path, state, subject, now_s)
+            if due.chance == 0:
                 continue
-            heat.over, source, number, count = True, as_int(heat.loss), as_int(heat.load), 1
-            due.target, due.key = subject, keyed(path.key, choices.RESPONSE, subject)
-            due.chance = response_is_late(now_s - heat.clock_s)
-            due.chance *= site.heat_targets[subject].link_factor
+            source, number, count = as_int(fire.loss), as_int(fire.load), 1
+            due.target, due.key = fire.item, keyed(path.key, choices.RESPONSE, as_int(fire.item))
+            due.chance *= site.heat_targets[at(fire.item)].link_factor
         else:
             number = as_int(site.effects[at(subject)].load)
             # Far from any rare item, most of the work is this plain draw of each link.
@@ -74,7 +65,7 @@ def follow(site: Site, plan: Plan, state: State, sums: Sums, path: Records) -> N
             if light and losses[at(source)].source >= 0:
                 _draw_links(site, plan, state, sums, path, number, source, subject, now_s)
                 continue
-            count = _apply(site, plan, state, path, event.kind, now_s, source, subject)
+            count = _apply(site, plan, state, path, now_s, source, subject)
         # An initiator that seldom escalates is made to, at that much less weight.
         forced = 0.0
         for k in range(count if path.losses == 1 else 0):
@@ -83,23 +74,25 @@ def follow(site: Site, plan: Plan, state: State, sums: Sums, path: Records) -> N
             _try(site, plan, state, sums, path, site.loads[at(number)], k, source, now_s, forced)
 
 
-@internal
+@inlined
 def can_rewind(path: Records) -> bool:
-    """Heat and directions cannot be undone, so a path that has met any is replayed."""
-    return bool(path.mode == SAMPLE and not (path.paired or path.one_way))
+    """Any other path is replayed from its start."""
+    return bool(path.mode == SAMPLE and not path.paired)
 
 
-@internal
+@inlined
 def _rewind(state: State, path: Records, mark: Records) -> None:
     """Undo all since the mark, which leaves what a replay up to it would."""
     for number in range(path.losses - 1, mark.losses - 1, -1):
         loss = state.losses[at(number)]
         item = state.items[at(loss.item)]
         item.state, item.last = loss.was, loss.previous
+    cool(state, path, as_int(mark.heated))
     end, path.head, path.tail = path.tail, mark.head, mark.head
     for k in range(path.head, end):
-        if state.queue[at(k)].loss < mark.losses:
-            state.queue[at(path.tail)] = state.queue[at(k)]
+        event = state.queue[at(k)]
+        if event.subject < mark.heated if event.kind == DUE else event.loss < mark.losses:
+            state.queue[at(path.tail)] = event
             path.tail += 1
     path.key, path.weight, path.condition = mark.key, mark.weight, mark.condition
     path.losses, path.depth = mark.losses, path.mark
@@ -152,7 +145,7 @@ def _least(plan: Plan, sums: Sums, path: Records, node: int, share: float) -> fl
     Neyman's allocation.
     """
     window, tally, cost = plan.windows[at(node)], sums.tally, path.cost
-    so_far = tally[at(2 * node), at(path.batch)] + tally[at(2 * node + 1), at(path.batch)] + share
+    so_far = tally[at(path.batch), at(2 * node)] + tally[at(path.batch), at(2 * node + 1)] + share
     if len(sums.steps) or not can_rewind(path):
         cost = max(cost, np.sqrt(path.losses / 4))
     return float(max(window.weight, so_far * window.per_hit) * cost)
@@ -170,83 +163,68 @@ def _draw_links(
     effect: int,
     now_s: float,
 ) -> None:
-    load, candidates, count = site.loads[at(number)], state.candidates, 0
+    load, victims, count = site.loads[at(number)], state.victims, 0
     key, row, spares = keyed(path.key, choices.LOAD, effect), as_int(load.first), load.spares
-    for k in range(load.first_octet, load.end_octet):
-        octet, key = site.octets[at(k)], key + GOLDEN
-        links = open_links(octet.levels, key, site.rows, row, as_int(load.end))
-        row += 8
+    for k in range(load.first_block, load.end_block):
+        block, key = site.blocks[at(k)], key + GOLDEN + GOLDEN
+        links = open_links(block, key, site.rows, row, as_int(load.end))
+        row += 16
         while links:
-            target = octet.target[lowest_bit(links) >> at(3)]
+            target = block.target[lowest_bit(links) >> at(2)]
             links &= links - at(1)
             # No branch on whether it is intact: that would often be mispredicted.
-            candidates[at(count)].target = target
+            victims[at(count)] = target
             count += state.items[target].state & spares == 0
     amount = path.weight if path.depth >= path.replay else 0.0
     for k in range(count):
-        column = _column(site, state, load, candidates[at(k)].target)
+        victim = victims[at(k)]
+        column = _column(site, state, load, victim)
         if column >= 0:
-            _tally(plan, state, sums, path, candidates[at(k)].target, column, source, amount)
-            _lose(state, path, load, candidates[at(k)].target, column, source, now_s)
+            _tally(plan, state, sums, path, victim, column, source, amount)
+            _lose(state, path, load, victim, column, source, now_s)
 
 
-@internal
+@inlined
 def _apply(
-    site: Site,
-    plan: Plan,
-    state: State,
-    path: Records,
-    kind: int,
-    now_s: float,
-    source: int,
-    number: int,
+    site: Site, plan: Plan, state: State, path: Records, now_s: float, source: int, number: int
 ) -> int:
     """Put a load on its targets under the accident's conditions. Returns how many may fail now."""
-    effect, loss = site.effects[number], state.losses[source]
-    load, key, count = site.loads[effect.load], keyed(path.key, choices.LOAD, number), 0
-    path.one_way |= load.heat
+    effect, loss = site.effects[at(number)], state.losses[at(source)]
+    load, key, count = site.loads[at(effect.load)], keyed(path.key, choices.LOAD, number), 0
+    end_s, aim = now_s + effect.duration_s, keyed(path.trial, choices.DIRECTION, loss.branch)
+    sector = int(SECTORS * uniform(aim))
     for k in range(load.first, load.end):
         row = site.rows[at(k)]
-        if state.items[at(row.target)].state & load.spares:
-            continue
-        depends = row.weather >= 0 or row.sectors != EVERY_SECTOR
-        if depends and not _holds(site.conditions, path, loss, load, row):
+        spared = state.items[at(row.target)].state & load.spares
+        if row.weather >= 0 or row.sectors != EVERY_SECTOR:
+            path.gave_up |= (path.mode == ENUMERATE) & (spared == 0)
+            # The wind is drawn when a row first depends on it.
+            if path.condition < 0 and not spared and (row.weather >= 0 or not load.aimed):
+                lot = uniform(keyed(path.key, choices.WIND, choices.WIND)) * site.conditions[-1]
+                path.condition = choices.locate(site.conditions, as_int(0), lot)
+            weather, wind = at(path.condition) // at(SECTORS), at(path.condition) % at(SECTORS)
+            spared |= (row.weather >= 0) & (row.weather != as_int(weather))
+            spared |= ~row.sectors >> (sector if load.aimed else as_int(wind)) & 1
+        if spared:
             continue
         if load.heat:
-            window = plan.windows[load.origin * len(state.items) + row.target]
+            window = plan.windows[at(load.origin * len(state.items) + row.target)]
             least = max(window.weight, path.weight * window.per_hit) * path.cost
-            target, sign = site.heat_targets[row.target], 1 if kind == BEGINS else -1
             split = path.weight > TOLERANCE * least and window.weight > 0
-            add_heat(path, state, target, row, sign, now_s, source, effect.load, split, least)
+            target = site.heat_targets[at(row.target)]
+            add_heat(path, state, target, row, source, effect.load, now_s, end_s, split, least)
             continue
         candidate = state.candidates[at(count)]
         candidate.target, candidate.chance = row.target, row.value
         candidate.key = mix(key + at(k) * GOLDEN)
-        for rule in site.rules[row.first : row.end]:
-            if _had_failed(site.branches, state, rule.when_failed, load, loss, now_s):
-                candidate.chance = rule.probability
+        for rule in range(row.first, row.end):
+            if _had_failed(site.branches, state, site.rules[rule].when_failed, load, loss, now_s):
+                candidate.chance = site.rules[rule].probability
         count += 1
-    if load.heat and kind == BEGINS:
-        schedule(path, state.queue, now_s + effect.duration_s, ENDS, source, number)
     return count
 
 
-@internal
-def _holds(conditions: Floats, path: Records, loss: Records, load: Records, row: Records) -> bool:
-    """The weather and a loss's direction are drawn when a row first depends on them."""
-    path.gave_up |= path.mode == ENUMERATE
-    if path.condition < 0 and (row.weather >= 0 or not load.aimed):
-        lot = uniform(keyed(path.key, choices.WIND, choices.WIND)) * conditions[-1]
-        path.condition = choices.locate(conditions, as_int(0), lot)
-    if loss.sector < 0 and load.aimed:
-        loss.sector = int(SECTORS * uniform(keyed(path.key, choices.DIRECTION, loss.branch)))
-        path.one_way = True
-    if row.weather >= 0 and row.weather != path.condition // SECTORS:
-        return False
-    return bool(row.sectors >> (loss.sector if load.aimed else path.condition % SECTORS) & 1)
-
-
-@internal
+@inlined
 def _had_failed(
     branches: Records, state: State, item: int, load: Records, source: Records, now_s: float
 ) -> bool:
@@ -323,7 +301,7 @@ def _tally(
     amount: float,
 ) -> None:
     if amount > 0:
-        sums.tally[at(column), at(path.batch)] += amount
+        sums.tally[at(path.batch), at(column)] += amount
         earlier, starter = state.items[at(target)].last, state.losses[at(source)].starter
         if earlier >= 0:
             sums.replaced[state.losses[earlier].branch, column & 1] += amount
@@ -346,7 +324,7 @@ def _lose(
     )
     loss.time_s, loss.item, loss.branch, loss.column = now_s, target, -1, column
     loss.source, loss.previous, loss.starter = source, item.last, cause.starter
-    loss.depth, loss.sector, loss.was = cause.depth + 1, -1, item.state
+    loss.depth, loss.was = cause.depth + 1, item.state
     item.state, item.last = item.state & ~SPILT | ORIGIN_BIT << load.origin, path.losses
     path.losses += 1
 

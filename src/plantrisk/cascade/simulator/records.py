@@ -26,10 +26,10 @@ def _record(**fields: str) -> np.dtype[np.void]:
 BRANCH = _record(i4="item state first end")
 EFFECT = _record(f8="start_s duration_s", i4="load")
 LOAD = _record(
-    i4="first end first_octet end_octet origin spares failed", b1="heat aimed ignites_spills"
+    i4="first end first_block end_block origin spares failed", b1="heat aimed ignites_spills"
 )
 ROW = _record(f8="value", i8="sectors", i4="target first end", i2="weather", b1="engulfs impinges")
-OCTET = np.dtype([("levels", "u8"), ("target", "u4", 8)], align=True)
+BLOCK = np.dtype([("even", "u8"), ("odd", "u8"), ("target", "u4", 16)], align=True)
 RULE = _record(f8="probability", i4="when_failed")
 # A branch that a victim can take, and its chance once those before it are ruled out.
 OPTION = _record(f8="chance", i4="branch")
@@ -51,7 +51,7 @@ class Site(NamedTuple):
     effects: Records
     loads: Records
     rows: Records
-    octets: Records
+    blocks: Records
     rules: Records
     first_option: Ints
     options: Records
@@ -107,23 +107,25 @@ class Change(NamedTuple):
 
 
 PATH = _record(
-    u8="key number",
+    u8="key trial number",
     f8="weight cost escalated",
     i8="mode batch depth replay mark settled condition losses heated head tail "
     "sources accidents steps",
-    b1="paired changed gave_up one_way",
+    b1="paired changed gave_up",
 )
 FORK = _record(u8="key", f8="chance weight other", i4="mark", b1="hit")
 # Where a path stood before an event: `first` and `last` bound `State.at_once`.
-MARK = _record(u8="key", f8="weight", i4="losses head first last condition")
-ITEM = _record(i4="state intact last")
-LOSS = _record(f8="time_s", i4="item branch column source previous starter depth sector was")
+MARK = _record(u8="key", f8="weight", i4="losses heated head first last condition")
+ITEM = _record(i4="state intact last heat")
+LOSS = _record(f8="time_s", i4="item branch column source previous starter depth was")
+# Of a DUE event, `loss` is the strongest fire and `subject` the latest, both in `State.heat`.
 EVENT = _record(f8="time_s", i4="kind loss subject")
 CANDIDATE = _record(f8="chance", u8="key", i4="target")
+# One fire on one item, with the item's state as it begins. `total_kw_m2` is of all so far.
 HEAT = _record(
-    f8="cooled bare dose since_s rate clock_s due_s factor delay_s strongest",
-    i4="fires engulfing loss load",
-    b1="touched over",
+    f8="kw_m2 start_s end_s total_kw_m2 dose clock_s factor delay_s",
+    i4="item previous loss load",
+    b1="engulfs impinges over",
 )
 
 
@@ -140,8 +142,8 @@ class State(NamedTuple):
     queue: Records
     at_once: Records
     candidates: Records
+    victims: Ints
     heat: Records
-    heated: Ints
     direct: Ints
     posterior: Floats
 
@@ -152,10 +154,10 @@ STEP = _record(f4="time_s", i4="branch source previous", b1="ignites_spill")
 
 
 class Sums(NamedTuple):
-    """`tally` is (column, batch), with a spare batch that spreads the columns over the cache.
+    """`tally` is (batch, column).
 
     `replaced` is (branch, superseded | ignited). `pending` holds each node's latest shares by
-    starting item, on their way to `sources`. `escalated` is by initiator, and `work` by group.
+    starting item, on their way to `sources`. `escalated` and `work` are by initiator.
     """
 
     tally: Floats

@@ -22,15 +22,18 @@ TRIALS_PER_PIECE, MOST_PIECES = 5_000, 8
 # This share of the trials is spread evenly, so that rare starting items get their own too.
 EVEN_SHARE = 0.2
 # Trials of an initiator whose chance to escalate depends on a draw, such as the wind's.
-FIRST_STEP_TRIALS, FEWEST_EACH, MOST_EACH = 400_000, 8, 10_000
+FIRST_STEP_TRIALS, FEWEST_EACH, MOST_EACH = 100_000, 8, 4_000
 WORK_PER_KEPT_LOSS, MOST_ATTEMPTS = 8, 6
+# A link that is not split may add about this share to the variance of its target.
+FAINT = 0.05
 MOST_FORKS = 4096
 SMALLEST = 1e-300
 
 
 @dataclass(frozen=True)
 class Round:
-    """As `Sums`. `steps_wanted` counts those of all accidents, even where there was no room."""
+    """As `Sums`, but `tally` is (column, batch). `steps_wanted` counts those of all accidents,
+    even where there was no room."""
 
     tally: Floats
     replaced: Floats
@@ -59,9 +62,22 @@ class Simulator:
         special |= rows["sectors"] != EVERY_SECTOR
         self.plain = ~(np.logical_or.reduceat(special, site.loads["first"]) | site.loads["heat"])
 
-    def expected(self, value: Floats) -> Floats:
-        """Each node's estimate, or a guess where it has none. The guess can be far too high."""
-        return np.where(value > 0, value, self.first_victim)
+    def by_group(self, of_initiator: Floats | Ints) -> Floats:
+        return np.bincount(self.initiators.rows["group"], of_initiator, self.groups).astype(float)
+
+    def pooled(self, value: Floats) -> Floats:
+        """For each node, the sum over the origins of its item that are judged together: all but
+        falls, which the report's method tabulates apart."""
+        value, together = (
+            value.reshape(-1, self.layout.size),
+            np.array(self.layout.origins) != "fall",
+        )
+        return np.where(together[:, None], value[together].sum(axis=0), value).ravel()
+
+    def expected(self, value: Floats, pooled: bool = False) -> Floats:
+        """Each node's pooled estimate, or a guess where it has none, which can be far too high."""
+        value = value if pooled else self.pooled(value)
+        return np.where(value > 0, value, self.pooled(self.first_victim))
 
     def plan(self, expected: Floats, hits: Floats, split: bool = True) -> Plan:
         """Aim for `hits` paths in each batch to each node, which fails about `expected` times a
@@ -90,15 +106,31 @@ class Simulator:
         trials *= own.rows["per_year"] / np.maximum(own.per_year, SMALLEST)
         if not split:
             window, branch_weight = (np.full(len(w), np.inf) for w in (window, branch_weight))
-        least = np.minimum.reduceat(window[layout.reach.indices], layout.site.loads["first"])
         return Plan(
             np.where(trials > 1, np.round(trials), trials),
             filled(records.WINDOW, self.nodes, weight=window, per_hit=per_hit),
-            np.where(self.plain, TOLERANCE * least, -1.0),
+            np.where(self.plain, self._heaviest(expected, window), -1.0),
             branch_weight,
             np.zeros(layout.size),
             np.zeros(self.groups, np.int64),
         )
+
+    def load_per_year(self, value: Floats) -> Floats:
+        """How often victims put each load on others, if nodes fail `value` times a year."""
+        layout, site = self.layout, self.layout.site
+        per_year = np.zeros(len(site.branches))
+        per_year[site.options["branch"]] = np.repeat(value.repeat(2), np.diff(site.first_option))
+        return np.asarray(per_year * layout.branches.probability.to_numpy() @ layout.uses)
+
+    def _heaviest(self, expected: Floats, window: Floats) -> Floats:
+        """The weight up to which each load needs no splitting. A link that gives little of its
+        target's frequency, as most fragments do, can bear a heavy path."""
+        reach = self.layout.reach
+        flux = reach.data * np.repeat(self.load_per_year(expected), np.diff(reach.indptr))
+        leeway = FAINT * expected[reach.indices] / np.maximum(flux, SMALLEST)
+        with np.errstate(over="ignore"):
+            heaviest = window[reach.indices] * np.maximum(leeway, TOLERANCE)
+        return np.minimum.reduceat(heaviest, self.layout.site.loads["first"])
 
     def unplanned(self, trials: Floats | Flags, budget: Ints | None = None) -> Plan:
         """With no windows, for the modes that draw nothing."""
@@ -148,12 +180,12 @@ class Simulator:
         def piece(ends: tuple[int, int]) -> tuple[Sums, Records]:
             paths = filled(records.PATH, 1, key=key, mode=mode, paired=change is not None)
             sums = Sums(
-                np.zeros((2 * self.nodes, batches + 1)),
+                np.zeros((batches, 2 * self.nodes)),
                 np.zeros((len(site.branches), 2)),
                 np.zeros((self.nodes, 16 if own.together and sources else 1), records.SHARE),
                 np.empty(sources * (2_000_000 + 500 * self.nodes), records.SHARE),
                 np.zeros(len(own.rows)),
-                np.zeros(self.groups, np.int64),
+                np.zeros(len(own.rows), np.int64),
                 np.empty(room, records.ACCIDENT),
                 np.empty(room, records.STEP),
             )
@@ -176,7 +208,7 @@ class Simulator:
             )
 
         return Round(
-            added("tally")[:, :-1],
+            added("tally").T,
             added("replaced"),
             joined("sources", True),
             added("escalated"),
@@ -209,19 +241,19 @@ class Simulator:
     def _state(self) -> State:
         """Room for the worst case costs nothing until it is used."""
         layout, site, own = self.layout, self.layout.site, self.initiators
-        rows = site.loads["end"] - site.loads["first"]
+        rows, intact = site.loads["end"] - site.loads["first"], layout.intact
         heated = int((rows * site.loads["heat"])[site.effects["load"]].sum())
-        events = 4 * (len(site.effects) + heated) + 1
+        events = 4 * (len(site.effects) + heated) + layout.size
         return State(
             np.empty(MOST_FORKS, records.FORK),
             np.empty(MOST_FORKS + 1, records.MARK),
-            filled(records.ITEM, layout.size, state=layout.intact, intact=layout.intact, last=-1),
+            filled(records.ITEM, layout.size, state=intact, intact=intact, last=-1, heat=-1),
             np.empty(self.nodes + len(own.rows) + 1, records.LOSS),
             np.empty(events, records.EVENT),
             np.empty(events, records.EVENT),
             np.empty(int(rows.max(initial=0)) + 1, records.CANDIDATE),
-            np.zeros(layout.size, records.HEAT),
-            np.empty(layout.size, np.int64),
+            np.empty(int(rows.max(initial=0)) + 1, np.int64),
+            np.empty(events, records.HEAT),
             np.empty(len(own.rows) + 1, np.int64),
             np.empty(len(own.damage.rate)),
         )
