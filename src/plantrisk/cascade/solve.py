@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from plantrisk.cascade.accidents import Accidents, accidents, room_per_hazard
-from plantrisk.cascade.model import ALMOST_CERTAIN, Model, per_item, poisson_mean
+from plantrisk.cascade.model import ALMOST_CERTAIN, Model, poisson_mean
 from plantrisk.cascade.pec.graph import Domino
 from plantrisk.cascade.pec.known import known_dominoes, simultaneous_falls
 from plantrisk.cascade.results import Dominoes, Result, final_frequencies, stacked
@@ -44,8 +44,7 @@ def solve(
 
 def _own_per_year(layout: Layout, origin: str) -> Floats:
     """What a vector's domino is set beside: the item's own fires, or else its own failures."""
-    rows = layout.branches[layout.branches.origin == "initiating"]
-    return per_item(rows[rows.ignited | (origin != "fire")], "frequency_per_year", layout.size)
+    return layout.per_item("initiating", "frequency_per_year", "ignited" * (origin == "fire"))
 
 
 def _dominoes(
@@ -92,14 +91,13 @@ def _yearly(model: Model, layout: Layout, apart: Dominoes, settings: CascadeSett
 
     A year's chance P, beside an own frequency f, is a further frequency of -ln(1 - P exp(f)).
     """
-    own = layout.branches[layout.branches.origin == "initiating"]
-    starts = per_item(own[own.ignited | own.collapses], "frequency_per_year", layout.size)
+    starts = layout.per_item("initiating", "frequency_per_year", "ignited collapses")
     zone = _zones(layout, starts + apart.reached.sum(axis=0))
     simulator = Simulator(layout, within_a_year(layout, zone), settings.seed)
     found = _dominoes(simulator, simultaneous_falls(model, layout.hazard), settings)
     factor = np.ones(found.reached.shape)
     for place in np.argsort([origin == "fire" for origin in found.origins], kind="stable"):
-        before = per_item(own[own.collapses], "frequency_per_year", layout.size)
+        before = layout.per_item("initiating", "frequency_per_year", "collapses")
         if found.origins[place] == "fire":
             before = _fires_before(layout, found.origins, found.released * factor)
         chance, spared = found.reached[place], np.maximum(np.exp(-before), 1 - ALMOST_CERTAIN)
@@ -120,8 +118,7 @@ def _zones(layout: Layout, per_year: Floats) -> Ints:
 
 def _ignition(layout: Layout, origins: list[str]) -> Floats:
     """(origin, item): the chance that a domino release burns."""
-    rows = layout.branches[layout.branches.ignited]
-    return np.array([per_item(rows[rows.origin == o], "probability", layout.size) for o in origins])
+    return np.array([layout.per_item(origin, "probability", "ignited") for origin in origins])
 
 
 def _fires_before(layout: Layout, origins: list[str], released: Floats) -> Floats:

@@ -126,7 +126,7 @@ def _findings(
     for quantity, sources in ((HEAT, flames), (OVERPRESSURE, plant.bursts)):
         stated = given["source_id"][given["quantity"] == quantity]
         yield from finding_for(
-            stated[~stated.isin(sources["equipment_id"])],
+            stated[~stated.isin(sources["equipment_id"].unique())],
             f"The {quantity} that the loads table gives from <items> is never used: nothing there "
             "burns or explodes so, or the escalation table gives its fire links.",
         )

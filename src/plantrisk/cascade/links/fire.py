@@ -161,7 +161,7 @@ def _flame_findings(fires: pd.DataFrame, own: pd.DataFrame, max_m2: float) -> It
 
 
 def _unused_rows(fires: pd.DataFrame, rows: pd.DataFrame) -> Iterator[Finding]:
-    burning = rows["source_id"].isin(fires["equipment_id"])
+    burning = rows["source_id"].isin(fires["equipment_id"].unique())
     named = pd.MultiIndex.from_frame(rows[["source_id", "release"]]).isin(
         pd.MultiIndex.from_frame(fires[["equipment_id", "release"]])
     )

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from plantrisk.physics.compiled import compiled
 from plantrisk.physics.state import column
 from plantrisk.plant.arrays import Floats, Ints
 
@@ -53,17 +54,10 @@ class Layout:
     def ranges_m(self, sources: Ints, targets: Ints, bearings_rad: Floats) -> Floats:
         """(pair, bearing): how far a ray from the source runs to the target's outline, or inf."""
         pairs, which = np.unique(sources * len(self.ids) + targets, return_inverse=True)
-        east, north = np.sin(bearings_rad), np.cos(bearings_rad)
-        ranges_m = np.empty((len(pairs), len(bearings_rad)))
-        for k, (source, target) in enumerate(zip(*np.divmod(pairs, len(self.ids)), strict=True)):
-            edges = self.edges_m[self.first_edge[target] : self.first_edge[target + 1]]
-            x, y = (edges[:, :2] - self.centres_m[source]).T[..., None]
-            dx, dy = (edges[:, 2:] - edges[:, :2]).T[..., None]
-            with np.errstate(divide="ignore", invalid="ignore"):
-                cross = east * dy - north * dx
-                out_m, along = (x * dy - y * dx) / cross, (x * north - y * east) / cross
-            meets = (out_m >= 0) & (np.abs(along - 0.5) <= 0.5 + 1e-9)
-            ranges_m[k] = out_m.min(axis=0, where=meets, initial=np.inf)
+        sources, targets = np.divmod(pairs, len(self.ids))
+        ranges_m = np.full((len(pairs), len(bearings_rad)), np.inf)
+        rays = np.sin(bearings_rad), np.cos(bearings_rad)
+        _cast(self.centres_m[sources], targets, self.first_edge, self.edges_m, *rays, ranges_m)
         return np.asarray(ranges_m[which])
 
     def within(self, sources: Ints, reach_m: Floats) -> tuple[Ints, Ints, Floats]:
@@ -89,3 +83,24 @@ class Layout:
         # The allowance keeps a target that lies exactly at the reach, whatever the rounding.
         kept = gaps_m[pairs] <= reach_m[asking] + 1e-6
         return asking[kept], targets[pairs[kept]], gaps_m[pairs[kept]]
+
+
+@compiled
+def _cast(
+    centres: Floats,
+    targets: Ints,
+    first_edge: Ints,
+    edges: Floats,
+    east: Floats,
+    north: Floats,
+    ranges: Floats,
+) -> None:
+    for pair in range(len(targets)):
+        for edge in range(first_edge[targets[pair]], first_edge[targets[pair] + 1]):
+            x, y = edges[edge, 0] - centres[pair, 0], edges[edge, 1] - centres[pair, 1]
+            dx, dy = edges[edge, 2] - edges[edge, 0], edges[edge, 3] - edges[edge, 1]
+            for ray in range(len(east)):
+                cross = east[ray] * dy - north[ray] * dx
+                out, along = (x * dy - y * dx) / cross, (x * north[ray] - y * east[ray]) / cross
+                if 0 <= out < ranges[pair, ray] and abs(along - 0.5) <= 0.5 + 1e-9:
+                    ranges[pair, ray] = out

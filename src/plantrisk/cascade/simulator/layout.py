@@ -14,7 +14,7 @@ from plantrisk.cascade.model import Model, burns_as_spill, linked_groups, offset
 from plantrisk.cascade.simulator import records
 from plantrisk.cascade.simulator.links import blocks
 from plantrisk.cascade.simulator.records import ORIGIN_BIT, Records, Site
-from plantrisk.plant.arrays import Ints
+from plantrisk.plant.arrays import Floats, Ints
 
 _ROW_DEFAULTS = {"weather": -1, "sectors": EVERY_SECTOR, "engulfs": False, "impinges": False}
 _HEAT_DEFAULTS = {
@@ -51,6 +51,13 @@ class Layout:
     def has_heat(self) -> bool:
         return bool(self.site.loads["heat"].any())
 
+    def per_item(self, origin: str, column: str, any_of: str = "") -> Floats:
+        """A column summed over the branches of an origin; with `any_of`, those with such a flag."""
+        rows, flags = self.branches, any_of.split()
+        chosen = np.any([rows[flag] for flag in flags] or [True], axis=0) & (rows.origin == origin)
+        values = np.where(chosen, rows[column], 0.0)
+        return np.bincount(rows["item"], values, self.size).astype(np.float64)
+
 
 def filled(dtype: np.dtype[np.void], count: int, **columns: Any) -> Records:
     array = np.zeros(count, dtype)
@@ -74,7 +81,7 @@ def lay_out(model: Model, exposures: Sequence[Exposure], hazard: str) -> Layout:
         state=state + bits.COLLAPSED * branches.collapses,
         checksum=-checksums.reindex(branches.label, fill_value=0).to_numpy(),
     )
-    order = ["item", "origin", "checksum", "state", "probability", "frequency_per_year", "mass_kg"]
+    order = ["origin", "item", "checksum", "state", "probability", "frequency_per_year", "mass_kg"]
     branches = branches.sort_values(order, ignore_index=True)
     effects["branch"] = pd.Index(branches.label).get_indexer(effects.branch)
     effects["item"] = branches["item"].to_numpy()[effects.branch]
