@@ -14,6 +14,7 @@ from plantrisk.plant.settings import Method, Settings, Site
 from plantrisk.plant.settings.presets import PHYSICAL
 from plantrisk.store.database.schema import declared_tables
 from plantrisk.study.schema.declarations import InputColumn, input_tables
+from shipped_data import sections as shipped_sections
 
 FOLDER = Path(__file__).parent / "reference"
 REMARK = "<!-- Written by `make docs`. Edit the declarations, not this page. -->"
@@ -99,8 +100,19 @@ def results_page() -> Iterator[str]:
             yield from section(name, table.comment, ("Column", "Type", "Meaning"), rows)
 
 
+def data_page() -> Iterator[str]:
+    yield from ("# Shipped data", "", "The figures and names that come with the package.", "")
+    for title, text, table in shipped_sections():
+        yield from section(title, text, list(table.columns), table.fillna("").to_numpy().tolist())
+
+
 def pages() -> dict[Path, str]:
-    writers = {"inputs": input_page, "settings": settings_page, "results": results_page}
+    writers = {
+        "inputs": input_page,
+        "settings": settings_page,
+        "results": results_page,
+        "data": data_page,
+    }
     return {FOLDER / f"{name}.md": "\n".join([REMARK, *page()]) for name, page in writers.items()}
 
 

@@ -11,8 +11,8 @@ DOCS = Path(__file__).parent
 INTRODUCTION = """# Pictures of the event trees
 
 Drawn from the shipped tree files by `python docs/draw_trees.py`. Each dot is an OR gate, and the
-outcomes at the end of a branch happen together. [Event trees](event-trees.md) gives the values of
-the parameters and says when each tree is used.
+outcomes at the end of a branch happen together. [Event trees](../event-trees.md) gives the values
+of the parameters and says when each tree is used.
 """
 
 
@@ -23,9 +23,9 @@ def _in_order(name: str) -> tuple[int, list[int], str]:
 
 def pictures() -> dict[Path, str]:
     trees = [shipped_trees()[name] for name in sorted(shipped_trees(), key=_in_order)]
-    images = [f"![{tree.name}: {tree.title}](images/trees/{tree.name}.svg)\n" for tree in trees]
+    images = [f"![{tree.name}: {tree.title}](../images/trees/{tree.name}.svg)\n" for tree in trees]
     files = {DOCS / f"images/trees/{t.name}.svg": draw_svg(published_diagram(t)) for t in trees}
-    return files | {DOCS / "event-tree-pictures.md": "\n".join([INTRODUCTION, *images])}
+    return files | {DOCS / "reference/event-trees.md": "\n".join([INTRODUCTION, *images])}
 
 
 if __name__ == "__main__":

@@ -2,7 +2,13 @@
 
     python validation/measurements.py FOLDER [--write]
 
-docs/validation.md names the files that FOLDER must hold. No constant is fitted to them.
+FOLDER holds these CSV files. No constant is fitted to them.
+
+- From NIST's validation data for FDS: montoir_lng_pool_conditions, montoir_lng_pool_flux,
+  phoenix_lng_pool_flux, certec_diesel_pool, shell_lng_fireball_flux and
+  spadeadam_gas_jet_flame_length.
+- From HyRAM+ 6.1, which is another model: hyram_jets.
+- From the dispersion trials: dispersion_trials and dispersion_arcs.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""Write tables 6.1 to 6.3 of the PEC report, printed beside computed, into docs/validation.md.
+"""Write tables 6.1 to 6.3 of the PEC report, printed beside computed, into docs/reference.
 
     python validation/pec_tables.py
 
@@ -15,6 +15,7 @@ import plantrisk
 from pages import write_table
 
 HERE = Path(__file__).parent
+PAGE = HERE.parent / "docs" / "reference" / "pec-tables.md"
 # The plant, hazard and vector that each of the report's tables describes.
 TABLES = {
     "6.1": ("plant_a", "parts_count", "fire"),
@@ -68,7 +69,8 @@ def main() -> None:
         for plant in ("plant_a", "plant_b"):
             plantrisk.run(HERE.parent / "data" / plant, Path(folder) / plant)
         for number, (plant, *_) in TABLES.items():
-            write_table(f"PEC {number}", shown(number, compared(number, Path(folder) / plant)))
+            rows = compared(number, Path(folder) / plant)
+            write_table(f"PEC {number}", shown(number, rows), PAGE)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from pages import read_table
-from pec_tables import TABLES, compared, shown
+from pec_tables import PAGE, TABLES, compared, shown
 from support import DATA
 
 
@@ -46,7 +46,7 @@ def test_nothing_burns_in_plant_b(plant_b_out):
 def test_the_validation_page_is_current(number, request):
     """If not: python validation/pec_tables.py, and read the text beside the tables."""
     rows = compared(number, request.getfixturevalue(f"{TABLES[number][0]}_out"))
-    page, fresh = read_table(f"PEC {number}"), shown(number, rows).reset_index(drop=True)
+    page, fresh = read_table(f"PEC {number}", PAGE), shown(number, rows).reset_index(drop=True)
     sampled = ["Total, ours", "Increase %, ours"]
     assert page.drop(columns=sampled).to_dict("list") == fresh.drop(columns=sampled).to_dict("list")
     slack = 5 * rows.error_per_year.to_numpy()

@@ -1,4 +1,4 @@
-"""Plant A with the conditioning rules that docs/examples.md describes."""
+"""Plant A with the conditioning rules of its `variants` folder."""
 
 import shutil
 

@@ -94,5 +94,5 @@ def test_names_stay_text_in_the_picture():
 
 def test_the_pictures_in_the_docs_are_current():
     """If not, run docs/draw_trees.py."""
-    paths = [*(DOCS / "images/trees").iterdir(), DOCS / "event-tree-pictures.md"]
+    paths = [*(DOCS / "images/trees").iterdir(), DOCS / "reference/event-trees.md"]
     assert {path: path.read_text(encoding="utf-8") for path in paths} == pictures()
