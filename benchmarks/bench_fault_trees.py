@@ -7,10 +7,12 @@ measures and the leading cut sets. For that SCRAM lists the cut sets up to the s
 but of at most four events, since some trees have billions of longer ones.
 
 Start-up is left out: ours by a first run in this process, SCRAM's by taking off its time for a tree
-of one event. Exits with 1 if a probability differs.
+of one event. Each time is the median of up to five, the two taking turns.
+Exits with 1 if a probability differs.
 """
 
 import argparse
+import gc
 import shutil
 import tempfile
 import time
@@ -49,7 +51,7 @@ def ours(paths):
     analyses = [solution.analyse(top) for top in solution.diagrams]
     seconds = summed - start, time.process_time() - summed + solved - start
     longest = max((len(cut.basic_events) for a in analyses for cut in a.cut_sets), default=1)
-    return found, sum(len(d.high) for d in solution.diagrams.values()), longest, seconds
+    return found, sum(d.nodes for d in solution.diagrams.values()), longest, seconds
 
 
 def scram(paths, scratch, timeout_s, order=1, importance=False):
@@ -65,7 +67,7 @@ def scram(paths, scratch, timeout_s, order=1, importance=False):
 def compare(models, scratch, timeout_s):
     (smallest := scratch / "smallest.xml").write_text(SMALLEST)
     ours([smallest])
-    start_up_s = median(scram([smallest], scratch, timeout_s)[1] for _ in range(7))
+    gc.set_threshold(20_000)  # As the plantrisk command does.
     rows, times, differs = [], [], False
     for name, paths in models.items():
         try:
@@ -74,15 +76,20 @@ def compare(models, scratch, timeout_s):
             rows.append([name, f"refused: {error.reason}", *[""] * 6])
             continue
         row = [name, ", ".join(f"{p:.5e}" for p in found), f"{nodes:,}"]
+        order, turns = min(max(longest, 1), MOST_ORDER), []
         try:
-            theirs, least_s = scram(paths, scratch, timeout_s)
-            _, whole_s = scram(paths, scratch, timeout_s, min(max(longest, 1), MOST_ORDER), True)
+            while len(turns) < 5 and sum(map(sum, turns)) < 5:
+                our_s = ours(paths)[3] if turns else our_s
+                start_up_s = scram([smallest], scratch, timeout_s)[1]
+                theirs, least_s = scram(paths, scratch, timeout_s)
+                _, whole_s = scram(paths, scratch, timeout_s, order, True)
+                turns.append((our_s[0], least_s - start_up_s, our_s[1], whole_s - start_up_s))
         except SystemExit:
             rows.append([*row, "SCRAM gave up", f"{our_s[0]:.3f}", "", f"{our_s[1]:.3f}", ""])
             continue
         same = len(found) == len(theirs) and np.allclose(found, theirs, SAME_WITHIN, 0)
         differs |= not same
-        times.append((our_s[0], least_s - start_up_s, our_s[1], whole_s - start_up_s))
+        times.append([median(column) for column in zip(*turns, strict=True)])
         rows.append([*row, "yes" if same else f"NO: {theirs}", *(f"{s:.3f}" for s in times[-1])])
     totals = [f"{sum(each[column] for each in times):.3f}" for column in range(4)]
     rows.append([f"The {len(times)} that both solve", "", "", "", *totals])

@@ -6,10 +6,11 @@ from scipy import sparse
 
 from plantrisk.hazards.fault_trees.model import Model
 from plantrisk.hazards.fault_trees.solution import Solution
+from plantrisk.hazards.fault_trees.tables import stored_diagrams
 from plantrisk.risk.uncertainty import inputs
 from plantrisk.stages.basic_events import prepare_reweighting
 from plantrisk.store.database.run_store import RunStore
-from plantrisk.store.queries.fault_trees import used_solution
+from plantrisk.store.queries.fault_trees import stored_model
 
 _RELEASES = """
 SELECT rowid AS release_row, release_id, equipment_id, hazard, event, file, "row"
@@ -57,15 +58,16 @@ def _of_curves(store: RunStore) -> dict[str, float]:
 
 
 def read_solution(store: RunStore) -> Solution:
-    if store.read("top_event_uses").empty:
+    """Of the top events that rows name, for trying other probabilities of the basic events."""
+    if not (diagrams := stored_diagrams(store.read("fault_tree_diagrams"))):
         return Solution(Model({}, {}), {})
-    return used_solution(store.connection, store.settings.method.fault_tree_max_nodes)
+    return Solution(stored_model(store.connection), diagrams)
 
 
 def by_term(store: RunStore, rows: pd.DataFrame, count: int) -> sparse.csr_array:
     """A (`count`, term) matrix from three columns: row, term and value. Repeats add up."""
     row, term, value = (rows.iloc[:, k].to_numpy() for k in range(3))
-    terms = int(store.query("SELECT count(*) FROM terms").iat[0, 0])
+    [(terms,)] = store.connection.execute("SELECT count(*) FROM terms").fetchall()
     return sparse.csr_array((value.astype(float), (row, term)), shape=(count, terms))
 
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
-from plantrisk.hazards.fault_trees import building, ordering
+from plantrisk.hazards.fault_trees import building, forecast, ordering
 from plantrisk.hazards.fault_trees.model import BasicEvent, Gate, Model, inputs_first
-from plantrisk.hazards.fault_trees.modules import Graph, modules, nodes_in
+from plantrisk.hazards.fault_trees.modules import Formula, Graph, modules, nodes_in
 from plantrisk.hazards.fault_trees.solution import MOST_CUT_SETS, RefusedError, solve
 
 LOGIC = {
@@ -170,3 +170,29 @@ def test_a_tree_that_no_order_fits_is_refused(monkeypatch):
     monkeypatch.setattr(building, "MOST_VARIABLES", 50)
     with pytest.raises(RefusedError, match="entangled"):
         analysis(model)
+
+
+def test_a_hopeless_tree_is_refused_long_before_it_fills_the_limit(monkeypatch):
+    monkeypatch.setattr(forecast, "_FEWEST_NODES", 0)
+    monkeypatch.setattr(building, "_ROUNDS", ((5000, 2),))
+    rng, events = random.Random(3), {f"e{n}": 0.1 for n in range(100)}
+    triples = {f"g{n}": ("and", rng.sample(list(events), 3)) for n in range(300)}
+    with pytest.raises(RefusedError, match="grows so fast"):
+        analysis(model_of(events, **triples, top=("or", triples)), max_nodes=1_000_000)
+
+
+@pytest.mark.parametrize(
+    ("size_after", "hopeless"),
+    [
+        (lambda step: int(1.2**step), True),
+        (lambda step: 100 if step < 50 else 1_000_000, False),
+        (lambda step: step**2 * 10, False),
+    ],
+    ids=["steady growth", "one leap", "slowing growth"],
+)
+def test_only_steady_growth_is_taken_for_hopeless(size_after, hopeless):
+    seen = forecast.Forecast({1: Formula("and", (2,) * 300)}, 20_000_000)
+    for step in range(1, 90 if hopeless else 300):
+        seen.note(size_after(step), lambda step=step: size_after(step))
+        assert hopeless or not seen.is_hopeless
+    assert seen.is_hopeless == hopeless

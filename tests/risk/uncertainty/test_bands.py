@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from scipy import integrate, optimize, stats
 
+from fault_tree_support import basic, gate, number, with_model
 from plantrisk.risk.ranking import rank
 from plantrisk.risk.uncertainty.bands import chance_of_top
 from plantrisk.risk.uncertainty.inputs import curve_error_factors
@@ -230,6 +231,26 @@ def test_basic_events_reach_rows_and_barriers(tmp_path):
     assert band(found, "A")[0] == pytest.approx(1e-3, rel=1e-6)
     assert band(found, "C") == lognormal(1e-5, 5)
     assert shares(found) == pytest.approx({"basic event x": 0.5, "basic event y": 0.5}, abs=1e-3)
+
+
+@pytest.mark.parametrize(("operation", "shared_sigmas"), [("mul", 2), ("div", 0)])
+def test_an_event_varies_with_each_of_its_deviates(tmp_path, operation, shared_sigmas):
+    """x = own x shared and y = own x or / shared. The shared factor is not the widest of either."""
+
+    def deviate(mean, error_factor):
+        return f"<lognormal-deviate>{number(mean, error_factor, 0.95)}</lognormal-deviate>"
+
+    def of_two(name, tag):
+        return basic(name, f'<{tag}>{deviate(1e-3, 2.2)}<parameter name="shared"/></{tag}>')
+
+    lines = [gate("top", "and", "x", "y"), of_two("x", "mul"), of_two("y", operation)]
+    lines.append(f'<define-parameter name="shared">{deviate(1, 2)}</define-parameter>')
+    with_model(tmp_path / "study", *lines)
+    row = event("A", "25mm", None, top_event="top", demands_per_year=1)
+    found = results(tmp_path, equipment=ITEMS[:1], human_error=[row])
+    _, low, _, high = band(found, "A")
+    whole = math.hypot(sigma(2.2), sigma(2.2), shared_sigmas * sigma(2))
+    assert sigma(math.sqrt(high / low)) == pytest.approx(whole, rel=0.02)
 
 
 def test_a_capped_probability_has_the_moments_of_its_integral():

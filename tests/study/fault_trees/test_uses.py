@@ -1,15 +1,17 @@
 """The plain tables, and the rows that name a top event."""
 
+from unittest import mock
 from xml.etree import ElementTree
 
 import pytest
 
-from fault_tree_support import basic, tops, with_model
+from fault_tree_support import basic, gate, tops, with_model
+from ops_support import invoke
 from plantrisk.hazards.fault_trees.picture import outline
+from plantrisk.stages.terms import read_solution
 from plantrisk.store.queries.fault_trees import (
     explain_fault_trees,
     stored_fault_tree,
-    used_solution,
 )
 from plantrisk.study import load_study, write_template
 from plantrisk.trees.fault_tree_svg import draw_fault_tree
@@ -105,7 +107,7 @@ def test_a_run_stores_explains_and_draws_them(tmp_path):
         assert list(released) == pytest.approx([50 * 0.01 * TRIP])
         uses, events, cut_sets = (s[2] for s in explain_fault_trees(store.connection, "T1", 10))
         tree = stored_fault_tree(store.connection, "overfill")
-        solution = used_solution(store.connection, 10_000)
+        solution = read_solution(store)
     assert uses[0][:2] == ("overfill", "Event T1 25mm")
     assert events[0][:3] == pytest.approx(("Gauge stuck", 0.01, 100))
     assert cut_sets[0][:2] == pytest.approx(("Gauge stuck AND valve", 2e-4))
@@ -125,3 +127,26 @@ def test_plant_a_has_a_tree_that_changes_none_of_its_figures():
     sent = gauge + (1 - gauge) * 0.003 * 0.05
     assert tops(study) == pytest.approx({"overfill": sent * (1 - (1 - switches) * 0.995 * 0.999)})
     assert study.fault_trees["top_event_uses"].empty
+
+
+def test_a_study_that_is_checked_and_then_run_solves_its_trees_once(tmp_path):
+    study = write_study(tmp_path / "s", equipment=TWO_TANKS, **TABLES)
+    load_study(study)
+    with mock.patch("plantrisk.hazards.fault_trees.solution.build") as build:
+        with staged(study, "ingest") as store:
+            solution = read_solution(store)
+        assert not build.called
+    assert solution.analyse("overfill").probability == pytest.approx(0.01 * TRIP)
+
+
+def test_init_takes_open_psa_files_beside_the_tables(tmp_path, capsys):
+    own = with_model(tmp_path / "own", gate("top", "or", "a"), basic("a", 0.25))
+    files = own / "equipment.csv", own / "fault_trees" / "a.xml"
+    said = invoke(capsys, "init", tmp_path / "new", "--from", *files)
+    assert said.status == 0 and "fault_trees/a.xml: fault trees" in said.out
+    assert tops(load_study(tmp_path / "new")) == {"top": 0.25}
+
+    files[1].write_text("<project/>")
+    said = invoke(capsys, "init", tmp_path / "other", "--from", *files)
+    assert said.status == 2 and "nor an Open-PSA model" in said.err
+    assert not (tmp_path / "other").exists()

@@ -20,7 +20,8 @@ def command(
         typer.Option(
             "--from",
             metavar="FILE...",
-            help="Your own files, as they are: tank lists, bunds, people, weather, return periods.",
+            help="Your own files, as they are: tank lists, bunds, people, weather, return "
+            "periods, fault trees.",
         ),
     ] = None,
     example: Annotated[

@@ -24,14 +24,14 @@ _Pending = tuple[int, "_Pending"] | None
 
 def _least_costs(diagram: Diagram, probabilities: Floats) -> Floats:
     """Of making each literal true."""
-    cost = np.zeros(2 * len(diagram.high))
+    cost = np.zeros(len(diagram.branches))
     cost[TRUE], cost[FALSE] = 0.0, inf
     with np.errstate(divide="ignore"):
         cost[2 : 2 * len(diagram.events) + 2 : 2] = _LEAST_COST - np.log(probabilities)
-    for start, stop, literal, high, low in diagram.sweep():
-        yes, no = cost[literal], cost[literal ^ 1]
-        cost[start:stop:2] = np.minimum(yes + cost[high], no + cost[low])
-        cost[start + 1 : stop : 2] = np.minimum(yes + cost[high ^ 1], no + cost[low ^ 1])
+    for start, stop, test in diagram.layers:
+        ways = cost.take(diagram.branches[start:stop])
+        ways += cost[test : test + 2]
+        np.minimum(ways[:, 0], ways[:, 1], out=cost[start:stop])
     return cost
 
 
@@ -40,11 +40,11 @@ def leading_cut_sets(
 ) -> tuple[list[list[int]], bool]:
     """The sets as places in `diagram.events`, and whether there are no others that can occur."""
     events = len(diagram.events)
-    decided = np.repeat(
-        [0, *(layer.literal for layer in diagram.layers)],
-        [events + 1, *(layer.stop - layer.start for layer in diagram.layers)],
+    tests = np.repeat(
+        np.array([0, *(layer.test for layer in diagram.layers)], np.int32),
+        [2 * events + 2, *(layer.stop - layer.start for layer in diagram.layers)],
     ).data
-    cost, high, low = _least_costs(diagram, probabilities).data, diagram.high.data, diagram.low.data
+    cost, branches = _least_costs(diagram, probabilities).data, diagram.branches.ravel().data
     found: list[frozenset[int]] = []
     holding: dict[int, list[frozenset[int]]] = {}
     tickets, steps = count(1), 0
@@ -60,7 +60,7 @@ def leading_cut_sets(
         # Follow the cheapest way to its end, and keep each other way for later.
         while pending:
             literal, pending = pending
-            node, negated, steps = literal >> 1, literal & 1, steps + 1
+            node, steps = literal >> 1, steps + 1
             if cost[literal] == 0:
                 continue
             if node <= events:
@@ -68,16 +68,14 @@ def leading_cut_sets(
                 if any(known <= members for known in holding.get(node - 1, ())):
                     break
                 continue
-            way, other = (decided[node], high[node]), (decided[node] ^ 1, low[node])
-            extra = (cost[other[0]] + cost[other[1] ^ negated]) - (
-                cost[way[0]] + cost[way[1] ^ negated]
-            )
+            test, way, other = tests[literal], branches[2 * literal], branches[2 * literal + 1]
+            extra = (cost[test ^ 1] + cost[other]) - (cost[test] + cost[way])
             if extra < 0:
-                way, other, extra = other, way, -extra
+                test, way, other, extra = test ^ 1, other, way, -extra
             if extra < inf:
-                later = (other[0], (other[1] ^ negated, pending))
+                later = (test ^ 1, (other, pending))
                 heappush(heap, (total + extra, -next(tickets), members, later))
-            pending = (way[0], (way[1] ^ negated, pending))
+            pending = (test, (way, pending))
         else:
             if len(found) == most:
                 return [sorted(members) for members in found], False

@@ -6,7 +6,8 @@ of a module. Each node keeps the chance that it is false beside the chance that 
 no digits are lost by subtracting from 1. Literals are as in `modules`.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,64 +18,69 @@ from plantrisk.hazards.fault_trees.modules import FALSE, TRUE
 Floats = NDArray[np.float64]
 Literals = NDArray[np.int32]
 
-# Samples are taken in batches that fill at most about 128 MB.
-_MOST_VALUES = 2**24
+# Samples are taken in batches that fill at most about 32 MB.
+_MOST_VALUES = 2**22
 
 
 class Layer(NamedTuple):
-    """The nodes from `start` to `stop`, which decide on one literal and lead to earlier nodes."""
+    """The literals from `start` to `stop`, which decide on one node and lead to earlier ones.
+
+    `test` is that node's literal, and is never negated.
+    """
 
     start: int
     stop: int
-    literal: int
+    test: int
 
 
 class Diagram(NamedTuple):
+    """`branches` has a row for each literal: where it leads if its test is true, and if false."""
+
     events: Sequence[str]
     layers: Sequence[Layer]
-    high: Literals
-    low: Literals
+    branches: Literals
     top: int
 
-    def sweep(self, backwards: bool = False) -> Iterator[tuple[int, int, int, Literals, Literals]]:
-        """Each layer's first literal and the end of them, what it decides on, and its branches."""
-        for start, stop, literal in reversed(self.layers) if backwards else self.layers:
-            yield 2 * start, 2 * stop, literal, self.high[start:stop], self.low[start:stop]
+    @property
+    def nodes(self) -> int:
+        return len(self.branches) // 2
 
     def _chances(self, probabilities: Floats) -> Floats:
         """Of every literal. The first axis of `probabilities` runs over `events`."""
-        chance = np.empty((2 * len(self.high), *probabilities.shape[1:]))
+        chance = np.empty((len(self.branches), *probabilities.shape[1:]))
         chance[TRUE], chance[FALSE] = 1.0, 0.0
         end = 2 * len(self.events) + 2
         chance[2:end:2], chance[3:end:2] = probabilities, 1 - probabilities
-        for start, stop, literal, high, low in self.sweep():
-            p, q = chance[literal], chance[literal ^ 1]
-            chance[start:stop:2] = p * chance[high] + q * chance[low]
-            chance[start + 1 : stop : 2] = p * chance[high ^ 1] + q * chance[low ^ 1]
+        weighted = np.dot if chance.ndim == 1 else partial(np.einsum, "lbs,bs->ls")
+        for start, stop, test in self.layers:
+            below = chance.take(self.branches[start:stop], 0)
+            chance[start:stop] = weighted(below, chance[test : test + 2])
         return chance
 
     def probability(self, samples: Floats) -> Floats:
         """For each row of `samples`, which has a column for each of `events`."""
-        batch = max(1, _MOST_VALUES // (2 * len(self.high)))
+        batch = max(1, _MOST_VALUES // len(self.branches))
         found = np.empty(len(samples))
         for at in range(0, len(samples), batch):
-            found[at : at + batch] = self._chances(samples[at : at + batch].T)[self.top]
+            some = samples[at : at + batch]
+            found[at : at + batch] = self._chances(some.T if len(some) > 1 else some[0])[self.top]
         return np.minimum(found, 1.0)
 
     def birnbaum(self, probabilities: Floats) -> tuple[float, Floats]:
         """The top event's probability, and its derivative by that of each basic event."""
         chance = self._chances(probabilities)
+        high, low = self.branches.T
+        # Of two equal differences, that of the smaller numbers has the more digits.
+        gain = chance[high] - chance[low]
+        is_smaller = chance[high[::2]] < 0.5
+        gain[::2] = np.where(is_smaller, gain[::2], -gain[1::2])
+        gain[1::2] = -gain[::2]
         weight = np.zeros(len(chance))
         weight[self.top] = 1.0
-        for start, stop, literal, high, low in self.sweep(backwards=True):
-            net = weight[start:stop:2] - weight[start + 1 : stop : 2]
-            np.add.at(weight, high, net * chance[literal])
-            np.add.at(weight, low, net * chance[literal ^ 1])
-            if_high = chance[high]
-            # Of two equal differences, that of the smaller numbers has the more digits.
-            gain = np.where(
-                if_high < 0.5, if_high - chance[low], chance[low ^ 1] - chance[high ^ 1]
-            )
-            weight[literal] += (net * gain).sum()
+        for start, stop, test in reversed(self.layers):
+            own = weight[start:stop]
+            passed_on = own[:, None] * chance[test : test + 2]
+            np.add.at(weight, self.branches[start:stop].ravel(), passed_on.ravel())
+            weight[test] += own.dot(gain[start:stop])
         end = 2 * len(self.events) + 2
         return min(float(chance[self.top]), 1.0), weight[2:end:2] - weight[3:end:2]

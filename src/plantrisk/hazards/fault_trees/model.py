@@ -1,6 +1,6 @@
 """Gates and basic events, however they were written down."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
@@ -12,6 +12,8 @@ HOUSE = ("true", "false")
 
 class BasicEvent(NamedTuple):
     """`probability` is a mean. Events with the same `draw` are sampled with one random number.
+    Where it rests on deviates, `draws` names them all, and its own standard normal number is the
+    sum of theirs times `draw_weights`.
 
     `common_cause` names the basic event that also fails this one; `probability` leaves that out.
     """
@@ -24,6 +26,8 @@ class BasicEvent(NamedTuple):
     description: str | None = None
     file: str | None = None
     row: int | None = None
+    draws: Sequence[str] = ()
+    draw_weights: Sequence[float] = ()
 
 
 class Gate(NamedTuple):
@@ -69,16 +73,20 @@ def inputs_first(roots: Iterable[Node], inputs_of: Callable[[Node], Iterable[Nod
     """Each node once, as a depth-first walk leaves it. It does not recurse, so any depth does."""
     done: dict[Node, None] = {}
     for root in roots:
-        path = {} if root in done else {root: iter(inputs_of(root))}
-        while path:
-            node = next(reversed(path))
-            for below in path[node]:
+        if root in done:
+            continue
+        path, waiting = {root: None}, [iter(inputs_of(root))]
+        while waiting:
+            for below in waiting[-1]:
+                if below in done:
+                    continue
                 if below in path:
                     names: list[Hashable] = list(path)
                     raise CycleError([*names[names.index(below) :], below])
-                if below not in done:
-                    path[below] = iter(inputs_of(below))
-                    break
+                path[below] = None
+                waiting.append(iter(inputs_of(below)))
+                break
             else:
+                waiting.pop()
                 done[path.popitem()[0]] = None
     return list(done)

@@ -119,7 +119,7 @@ def solve(model: Model, top_events: Iterable[str], max_nodes: int) -> Solution:
             if inputs > MOST_INPUTS:
                 raise TooLargeError(f"the top events' gates have over {MOST_INPUTS:,} inputs")
             diagrams[top] = build(Graph(model, names), max_nodes)
-            nodes += len(diagrams[top].high)
+            nodes += diagrams[top].nodes
             if nodes > max_nodes:
                 limit = f"{max_nodes:,} nodes (fault_tree_max_nodes)"
                 raise TooLargeError(f"the top events together need more than {limit}")

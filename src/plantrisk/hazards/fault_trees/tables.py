@@ -2,8 +2,10 @@
 
 from collections.abc import Container
 
+import numpy as np
 import pandas as pd
 
+from plantrisk.hazards.fault_trees.diagram import Diagram, Layer
 from plantrisk.hazards.fault_trees.model import BasicEvent, Gate
 from plantrisk.hazards.fault_trees.solution import Importance, Solution
 
@@ -28,4 +30,25 @@ def result_tables(solution: Solution, used: Container[str]) -> dict[str, pd.Data
         ),
         "fault_tree_gates": pd.DataFrame(model.gates.values(), columns=Gate._fields),
         "fault_tree_events": pd.DataFrame(model.events.values(), columns=BasicEvent._fields),
+        "fault_tree_diagrams": pd.DataFrame(
+            [
+                (top, events, np.array(layers, np.int32).tobytes(), branches.tobytes(), literal)
+                for top, (events, layers, branches, literal) in solution.diagrams.items()
+                if top in used
+            ],
+            columns=["top_event", *Diagram._fields],
+        ),
+    }
+
+
+def stored_diagrams(rows: pd.DataFrame) -> dict[str, Diagram]:
+    """From the table `fault_tree_diagrams`."""
+    return {
+        name: Diagram(
+            list(events),
+            [Layer(*row) for row in np.frombuffer(layers, np.int32).reshape(-1, 3).tolist()],
+            np.frombuffer(branches, np.int32).reshape(-1, 2),
+            int(top),
+        )
+        for name, events, layers, branches, top in rows.itertuples(index=False)
     }

@@ -4,25 +4,39 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from plantrisk.plant.arrays import Flags, Floats
 from plantrisk.risk.people.criteria import frequency_at, limits_along
 
 PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 TOP = 5
+# Samples of figures in memory at once, however large the site.
+AT_ONCE = 250_000
 # Like items differ in the last digits of a sum, which must not decide their order.
 _TIE = 1e-11
 
 
-def percentiles(samples: Floats, mean: Floats) -> pd.DataFrame:
+def percentiles(samples: Floats) -> dict[str, Floats]:
     """Of each row. The k-th of n sorted samples stands at (k - 1/2) / n, as its stratum does."""
-    ordered, count = np.sort(samples, axis=1), samples.shape[1]
-    found = {"mean": mean}
+    ordered, count, found = np.sort(samples, axis=1), samples.shape[1], {}
     for name, share in PERCENTILES.items():
         below, part = divmod(share * count - 0.5, 1)
         low, high = ordered[:, int(below)], ordered[:, int(below) + 1]
         found[name] = low + part * (high - low)
-    return pd.DataFrame(found)
+    return found
+
+
+def in_blocks(figures: sparse.csr_array, terms: Floats) -> Iterator[Floats]:
+    """The samples of (figure, term), a few figures at a time."""
+    count, step = figures.shape[0], max(1, AT_ONCE // terms.shape[1])
+    for first in range(0, count, step):
+        yield (figures if count <= step else figures[first : first + step]) @ terms
+
+
+def percentiles_of(figures: sparse.csr_array, terms: Floats) -> dict[str, Floats]:
+    blocks = [percentiles(samples) for samples in in_blocks(figures, terms)]
+    return {name: np.concatenate([block[name] for block in blocks]) for name in PERCENTILES}
 
 
 def chance_of_top(measures: Iterable[Floats]) -> Floats:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from plantrisk.plant.arrays import Floats, Ints
 from plantrisk.risk.uncertainty.terms import Terms
 
 _SMALLEST_SHARE = 0.001
@@ -37,17 +38,17 @@ class Drivers:
         owner, inputs = pd.factorize(merged["input"])
         return cls(inputs, terms.slopes @ _one_hot(alike.ngroup()), covariance, _one_hot(owner))
 
-    def leading(self, figures: sparse.csr_array, most: int) -> pd.DataFrame:
-        """`figure, input, share`, the largest first. `figures` is (figure, term)."""
+    def leading(self, figures: sparse.csr_array, most: int) -> tuple[Ints, pd.Index, Floats]:
+        """Figures, inputs and shares, the largest first. `figures` is (figure, term)."""
         weights = figures @ self.slopes
         variance = (weights.multiply(weights @ self.covariance) @ self.owner).tocoo()
         some = variance.data > 0
         figure, column, value = variance.row[some], variance.col[some], variance.data[some]
         share = value / np.bincount(figure, value)[figure]
-        rows = pd.DataFrame({"figure": figure, "input": self.inputs[column], "share": share})
-        rows = rows[share >= _SMALLEST_SHARE]
-        order = np.lexsort((column[rows.index], -rows["share"].round(12), rows["figure"]))
-        return rows.iloc[order].groupby("figure").head(most)
+        order = np.lexsort((column, -share.round(12), figure))
+        place = np.arange(len(order)) - np.searchsorted(figure[order], figure[order])
+        kept = order[(place < most) & (share[order] >= _SMALLEST_SHARE)]
+        return figure[kept], self.inputs[column[kept]], share[kept]
 
 
 def _one_hot(column: pd.Series | np.ndarray) -> sparse.csr_array:

@@ -50,7 +50,7 @@ def release_inputs(
         return rows.drop_duplicates("at").set_index("at")
 
     for name in (*LISTED, *_HAZARD_OF):
-        if (rows := rows_of(name)).empty:
+        if tables[name].empty or (rows := rows_of(name)).empty:
             continue
         at = rows.index
         found.loc[at, "error_factor"] = rows["error_factor"].astype(float)

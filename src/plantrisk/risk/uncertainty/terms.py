@@ -38,15 +38,24 @@ class _TopEvents(NamedTuple):
 
 
 def basic_event_inputs(solution: Solution) -> pd.DataFrame:
-    """`input, error_factor, probability` of the uncertain basic events, indexed by name."""
+    """A row for each uncertain basic event and input that it varies with, indexed by the event.
+
+    `sigma` is that input's part in the spread, with its sign, and `error_factor` that of the part.
+    """
     used = {name for diagram in solution.diagrams.values() for name in diagram.events}
-    rows = {
-        name: (f"basic event {event.draw or name}", event.error_factor, event.probability)
+    rows = [
+        (name, f"basic event {draw}", event.error_factor, weight)
         for name, event in sorted(solution.model.events.items())
         if name in used and (event.error_factor or 1) > 1 and 0 < event.probability < 1
-    }
-    columns = {"input": "str", "error_factor": float, "probability": float}
-    return pd.DataFrame(rows.values(), list(rows), list(columns)).astype(columns)
+        for draw, weight in zip(
+            event.draws or [event.draw or name], event.draw_weights or [1.0], strict=True
+        )
+        if weight
+    ]
+    columns = {"event": "str", "input": "str", "whole": float, "weight": float}
+    found = pd.DataFrame(rows, columns=list(columns)).astype(columns).set_index("event")
+    whole, weight = found.pop("whole").to_numpy(), found.pop("weight").to_numpy()
+    return found.assign(sigma=sigma_of(whole) * weight, error_factor=whole ** np.abs(weight))
 
 
 def sample_terms(
@@ -85,18 +94,21 @@ def _vary_together(tops: _TopEvents, some: Ints) -> bool:
 
 
 def _sample_top_events(solution: Solution, samples: int, seed: int) -> _TopEvents:
-    events = basic_event_inputs(solution)
-    sigma, probability = (
-        sigma_of(events["error_factor"].to_numpy()),
-        events["probability"].to_numpy(),
-    )
-    drawn = probability[:, None] * factors(list(events["input"]), sigma, samples, seed)
+    parts = basic_event_inputs(solution)
+    event, names = pd.factorize(parts.index)
+    part_sigma = parts["sigma"].to_numpy()
+    sigma = np.sqrt(np.bincount(event, part_sigma**2))
+    probability = np.array([solution.model.events[name].probability for name in names])
+    drawn = factors(list(parts["input"]), part_sigma, samples, seed)
+    if len(parts) > len(names):
+        drawn = np.multiply.reduceat(drawn, np.flatnonzero(np.diff(event, prepend=-1)))
+    drawn *= probability[:, None]
     mean, capped_sigma = capped(probability, sigma)
     rise, mean_rise = np.zeros((len(solution.diagrams), samples)), np.zeros(len(solution.diagrams))
-    slopes = np.zeros((len(rise), len(events)))
+    slopes = np.zeros((len(rise), len(names)))
     for top, diagram in enumerate(solution.diagrams.values()):
         given = np.array([solution.model.events[name].probability for name in diagram.events])
-        row = events.index.get_indexer(diagram.events)
+        row = names.get_indexer(diagram.events)
         varies, row = row >= 0, row[row >= 0]
         if not varies.any():
             continue
@@ -106,6 +118,9 @@ def _sample_top_events(solution: Solution, samples: int, seed: int) -> _TopEvent
         found = diagram.probability(sets) - point
         rise[top], slopes[top, row] = found[1:], birnbaum[varies] * mean[row]
         # It is linear in each event, so with independent ones its mean is exact.
-        mean_rise[top] = found[0] if events["input"].iloc[row].is_unique else found[1:].mean()
-    variables = pd.DataFrame({"input": events["input"].to_numpy(), "sigma": capped_sigma})
-    return _TopEvents(rise, mean_rise, variables, slopes)
+        are_independent = parts["input"][np.isin(event, row)].is_unique
+        mean_rise[top] = found[0] if are_independent else found[1:].mean()
+    variables = pd.DataFrame(
+        {"input": parts["input"].to_numpy(), "sigma": part_sigma * (capped_sigma / sigma)[event]}
+    )
+    return _TopEvents(rise, mean_rise, variables, slopes[:, event])

@@ -1,16 +1,13 @@
 """The fault trees of a run, from its database alone. Older databases have none."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from plantrisk.hazards.fault_trees.model import HOUSE, BasicEvent, Gate, Model
 from plantrisk.hazards.fault_trees.picture import Box, picture
 from plantrisk.plant.errors import row_or_line
 from plantrisk.store.database.connection import Connection
 from plantrisk.store.queries.reading import columns_of, records
-
-if TYPE_CHECKING:
-    from plantrisk.hazards.fault_trees.solution import Solution
 
 # A title, a header, rows, and what to say if there are none.
 Listing = tuple[str, list[str], list[tuple[Any, ...]], str]
@@ -52,14 +49,6 @@ def stored_model(connection: Connection) -> Model:
     ]
     events = [BasicEvent(**row) for row in records(connection, "FROM fault_tree_events")]
     return Model({gate.name: gate for gate in gates}, {event.name: event for event in events})
-
-
-def used_solution(connection: Connection, max_nodes: int) -> "Solution":
-    """Of the top events that rows name, for trying other probabilities of the basic events."""
-    from plantrisk.hazards.fault_trees.solution import solve
-
-    used = connection.execute("SELECT top_event FROM top_events WHERE used").fetchall()
-    return solve(stored_model(connection), [name for (name,) in used], max_nodes)
 
 
 def find_gate(connection: Connection, typed: str) -> str | None:

@@ -93,6 +93,8 @@ class Definitions:
                 probability=(1 - beta) * total,
                 error_factor=cause.error_factor,
                 draw=draw,
+                draws=cause.draws,
+                draw_weights=cause.draw_weights,
                 common_cause=cause.name,
             )
 
@@ -107,12 +109,13 @@ class Definitions:
 
     def _resolve(self, reference: Reference) -> str | None:
         name, file, row, kind, scope, column = reference
-        choices = (self.paths.get(path, path) for path in (f"{scope}.{name}", name))
-        found = next((choice for choice in choices if choice in self.places), None)
-        if found is None and not self.unread:
+        found = self.paths.get(path := f"{scope}.{name}", path)
+        if found not in self.places:
+            found = self.paths.get(name, name)
+        if found not in self.places and not self.unread:
             problem = f'The {kind.replace("-", " ")} "{name}" is not defined'
             self.report.add([Fault(problem, self.advice(name, self.places), file, row, column)])
-        if found is None or (found not in self.gates and found not in self.events):
+        if found not in self.events and found not in self.gates:
             return None
         if kind not in ("event", actual := self._kind(found)):
             problem = f'"{name}" is a {actual}, not a {kind}'
@@ -129,7 +132,7 @@ class Definitions:
         }
         model = Model(gates, self.events)
         try:
-            inputs_first(gates, model.inputs_of)
+            inputs_first(gates, lambda name: filter(gates.__contains__, gates[name].inputs))
         except CycleError as error:
             problem = f"The gates form a cycle: {cycle_text(error)}"
             place = self.places[str(error.names[-2])]

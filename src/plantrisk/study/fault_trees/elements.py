@@ -2,13 +2,13 @@
 
 import math
 import re
-from dataclasses import dataclass, field
 from pathlib import Path
 from xml.parsers import expat
 
 from plantrisk.plant.errors import Fault
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_TEXT = re.compile(rb">\s*+(?:[^<]|<!\[)")
 _REMARKS = ("label", "attributes")
 _TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 
@@ -19,29 +19,21 @@ class ElementError(Exception):
         self.fault = fault
 
 
-@dataclass(slots=True, eq=False)
 class Element:
-    tag: str
-    attributes: dict[str, str]
-    file: str
-    line: int
-    children: list["Element"] = field(default_factory=list)
-    text: str = ""
+    """`content` is its children, but for labels and attributes."""
+
+    __slots__ = ("attributes", "content", "file", "label", "line", "tag")
+
+    def __init__(self, tag: str, attributes: dict[str, str], file: str, line: int) -> None:
+        self.tag, self.attributes, self.file, self.line = tag, attributes, file, line
+        self.content: list[Element] = []
+        self.label: str | None = None
 
     def error(self, problem: str, remedy: str, value: object = None) -> ElementError:
         return ElementError(Fault(problem, remedy, self.file, self.line, None, value))
 
     def unsupported(self, remedy: str) -> ElementError:
         return self.error(f"<{self.tag}> is not supported here", remedy)
-
-    @property
-    def content(self) -> list["Element"]:
-        return [child for child in self.children if child.tag not in _REMARKS]
-
-    @property
-    def label(self) -> str | None:
-        texts = (child.text for child in self.children if child.tag == "label")
-        return " ".join(next(texts, "").split()) or None
 
     def only(self, what: str) -> "Element":
         if len(content := self.content) != 1:
@@ -60,9 +52,9 @@ class Element:
 
     def number(self, name: str) -> float:
         text = self.get(name)
-        if not (_NUMBER.fullmatch(text) and math.isfinite(float(text))):
+        if not (_NUMBER.fullmatch(text) and math.isfinite(value := float(text))):
             raise self.error("This is not a number", "Write one, such as 0.5 or 1.2e-4", text)
-        return float(text)
+        return value
 
     def truth(self) -> bool:
         text = self.get("value")
@@ -82,13 +74,15 @@ def read_elements(path: Path, file: str) -> Element:
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         element = Element(tag, attributes, file, parser.CurrentLineNumber)
-        open_elements[-1].children.append(element)
+        if tag not in _REMARKS or len(open_elements) == 1:
+            open_elements[-1].content.append(element)
         open_elements.append(element)
 
     def text(data: str) -> None:
         element = open_elements[-1]
         if element.tag == "label":
-            element.text += data
+            holder = open_elements[-2]
+            holder.label = " ".join(f"{holder.label or ''} {data}".split()) or None
         elif not data.isspace() and element.tag not in ("attribute", "attributes"):
             remedy = "Put it in an element of its own, in a <label> or in a comment"
             raise element.error(f"<{element.tag}> holds loose text", remedy, data.strip())
@@ -100,10 +94,13 @@ def read_elements(path: Path, file: str) -> Element:
 
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda _: open_elements.pop()
-    parser.CharacterDataHandler = text
     parser.StartDoctypeDeclHandler = doctype
     try:
-        parser.Parse(path.read_bytes(), True)
+        content = path.read_bytes()
+        # Most large models have no text, and a call for each indent would take a fifth of the time.
+        if _TEXT.search(content):
+            parser.CharacterDataHandler = text
+        parser.Parse(content, True)
     except expat.ExpatError as failure:
         problem = f"Not valid XML: {expat.ErrorString(failure.code)}"
         raise error(problem, "Correct it, and save as UTF-8") from None
@@ -112,4 +109,4 @@ def read_elements(path: Path, file: str) -> Element:
     except OSError as failure:
         remedy = "Close the program that holds it, or allow reading it"
         raise ElementError(Fault("The file cannot be read", remedy, file)) from failure
-    return open_elements[0].children[0]
+    return open_elements[0].content[0]

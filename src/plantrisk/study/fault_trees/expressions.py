@@ -39,6 +39,12 @@ class Quantity(NamedTuple):
         """The deviate that spreads it most."""
         return max(self.spread, key=lambda name: abs(self.spread[name]), default=None)
 
+    @property
+    def weights(self) -> tuple[float, ...]:
+        """Each deviate's part in the spread, with its sign. The squares add up to 1."""
+        whole = math.hypot(*self.spread.values()) or 1.0
+        return tuple(part / whole for part in self.spread.values())
+
 
 def _exponential(rate: float, time: float) -> float:
     return -math.expm1(-rate * time)

@@ -1,7 +1,6 @@
 """Fault trees in the Open-PSA model exchange format. What is not supported is a fault."""
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -27,14 +26,14 @@ class _Definition(NamedTuple):
     element: Element
     scope: str
     is_private: bool
+    name: str
 
-    def name_of(self, element: Element) -> str:
-        name = element.get("name")
-        return f"{self.scope}.{name}" if self.is_private and self.scope else name
 
-    @property
-    def name(self) -> str:
-        return self.name_of(self.element)
+def _defined(element: Element, scope: str, is_private: bool) -> _Definition:
+    name = element.get("name")
+    return _Definition(
+        element, scope, is_private, f"{scope}.{name}" if is_private and scope else name
+    )
 
 
 class _AlreadyReportedError(Exception):
@@ -76,40 +75,35 @@ class _Reader:
         self._values: dict[str, Quantity] = {}
         self._users: dict[str, list[str]] = {"periodic-test": [], "system-mission-time": []}
 
-    @contextmanager
-    def _reporting(self) -> Iterator[None]:
-        try:
-            yield
-        except ElementError as error:
+    def _report(self, error: "ElementError | _AlreadyReportedError") -> None:
+        if isinstance(error, ElementError):
             self._into.report.add([error.fault])
-        except _AlreadyReportedError:
-            pass
 
     def collect(self, root: Element) -> None:
-        waiting = [_Definition(element, "", False) for element in reversed(root.content)]
+        waiting = [(element, "", "public") for element in reversed(root.content)]
         while waiting:
-            element, scope, is_private = waiting.pop()
-            with self._reporting():
-                role = element.attributes.get("role", "private" if is_private else "public")
+            element, scope, role = waiting.pop()
+            try:
+                role = element.attributes.get("role", role)
                 if role not in ("private", "public"):
                     raise element.error("Unknown role", "Write public or private", role)
-                definition = _Definition(element, scope, role == "private")
-                if element.tag in _CONTAINERS:
+                if element.tag in self._readers:
+                    self._definitions.append(_defined(element, scope, role == "private"))
+                elif element.tag == "define-parameter":
+                    self._collect_parameter(_defined(element, scope, role == "private"))
+                elif element.tag in _CONTAINERS:
                     if element.tag != "model-data":
                         scope = f"{scope}.{element.get('name')}".removeprefix(".")
                     if len(scope) > 1000:
                         raise element.error("The components nest too deep", "Use fewer levels")
-                    inner = reversed(element.content)
-                    waiting += [_Definition(child, scope, role == "private") for child in inner]
-                elif element.tag == "define-parameter":
-                    self._collect_parameter(definition)
-                elif element.tag in self._readers:
-                    self._definitions.append(definition)
+                    waiting += [(child, scope, role) for child in reversed(element.content)]
                 else:
                     raise element.unsupported(
                         "Keep to gates, events, parameters and beta-factor groups. Every file in "
                         "the folder is read, so none needs to include another"
                     )
+            except ElementError as error:
+                self._report(error)
 
     def _collect_parameter(self, definition: _Definition) -> None:
         element, name = definition.element, definition.name
@@ -127,12 +121,16 @@ class _Reader:
             self._into.report.add([element.error(problem, "Give one of them a number").fault])
             order = []
         for name in order:
-            with self._reporting():
+            try:
                 self._values[name] = self._parameter(self._parameters[name])
+            except (ElementError, _AlreadyReportedError) as error:
+                self._report(error)
         for definition in self._definitions:
-            with self._reporting():
-                if self._claim(definition, definition.element):
+            try:
+                if self._claim(definition):
                     self._readers[definition.element.tag](definition)
+            except (ElementError, _AlreadyReportedError) as error:
+                self._report(error)
         self._into.report.add(self._findings())
 
     def _findings(self) -> Iterator[Finding]:
@@ -148,10 +146,10 @@ class _Reader:
                 "x interval.",
             )
 
-    def _claim(self, definition: _Definition, element: Element) -> bool:
-        name = definition.name_of(element)
-        if definition.scope:
-            self._into.paths[f"{definition.scope}.{element.get('name')}"] = name
+    def _claim(self, definition: _Definition) -> bool:
+        element, scope, is_private, name = definition
+        if scope and not is_private:
+            self._into.paths[f"{scope}.{name}"] = name
         return self._into.claim(name, element.file, element.line)
 
     def _find_parameter(self, name: str, scope: str) -> str | None:
@@ -159,13 +157,17 @@ class _Reader:
         return next((choice for choice in choices if choice in self._parameters), None)
 
     def _parameters_in(self, name: str) -> Iterator[str]:
-        element, scope, _ = self._parameters[name]
+        element, scope, _, _ = self._parameters[name]
         for inner in inputs_first([element], lambda outer: outer.content):
             named = inner.attributes.get("name", "").strip()
             if inner.tag == "parameter" and (found := self._find_parameter(named, scope)):
                 yield found
 
     def _evaluate(self, holder: Element, definition: _Definition) -> Quantity:
+        expression = holder.only("expression")
+        if expression.tag == "float" and not expression.content:
+            return Quantity(expression.number("value"))
+
         def parameter(element: Element) -> Quantity:
             name = element.get("name")
             found = self._find_parameter(name, definition.scope)
@@ -184,7 +186,7 @@ class _Reader:
         is_parameter = holder.tag == "define-parameter"
         owner = f"parameter {definition.name}" if is_parameter else definition.name
         evaluator = Evaluator(owner, parameter, self._mission_time_h)
-        quantity = evaluator.evaluate(holder.only("expression"))
+        quantity = evaluator.evaluate(expression)
         for tag in evaluator.tags & self._users.keys():
             self._users[tag].append(owner)
         return quantity
@@ -216,9 +218,10 @@ class _Reader:
         element, name = definition.element, definition.name
         p = self._probability(holder, definition, "probability")
         place = element.file, element.line
-        return BasicEvent(
-            name, p.value, p.error_factor, p.draw or name, None, element.label, *place
-        )
+        if not p.spread:
+            return BasicEvent(name, p.value, None, name, None, element.label, *place)
+        event = BasicEvent(name, p.value, p.error_factor, p.draw, None, element.label, *place)
+        return event._replace(draws=tuple(p.spread), draw_weights=p.weights)
 
     def _basic_event(self, definition: _Definition) -> None:
         self._into.events[definition.name] = self._event(definition, definition.element)
@@ -280,9 +283,8 @@ class _Reader:
         for member in parts["members"].content if "members" in parts else ():
             if member.tag != "basic-event":
                 raise member.unsupported("List each member as a <basic-event>")
-            if self._claim(definition, member):
-                name = definition.name_of(member)
-                members.append(BasicEvent(name, 0.0, file=member.file, row=member.line))
+            if self._claim(own := _defined(member, definition.scope, definition.is_private)):
+                members.append(BasicEvent(own.name, 0.0, file=member.file, row=member.line))
         if (model := element.get("model")) != "beta-factor":
             problem = f'The common-cause model "{model}" is not supported'
             raise element.error(

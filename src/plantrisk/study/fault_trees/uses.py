@@ -1,13 +1,14 @@
 """The event rows and barriers that take their figure from a top event."""
 
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from plantrisk.hazards.events import finding_for
-from plantrisk.hazards.fault_trees.model import HOUSE, Model
+from plantrisk.hazards.fault_trees.model import HOUSE, BasicEvent, Gate, Model
 from plantrisk.plant.errors import Fault, Finding, name_some
 from plantrisk.plant.settings import Method
 from plantrisk.study.fault_trees.definitions import Definitions
@@ -19,6 +20,8 @@ from plantrisk.study.parsing.table import SOUND, Parsed
 
 if TYPE_CHECKING:
     from plantrisk.hazards.fault_trees.solution import Solution
+
+    _Solved = tuple[Solution, dict[str, pd.DataFrame]]
 
 BARRIERS = "barriers"
 # The column of each table that a top event fills.
@@ -51,15 +54,13 @@ def apply_fault_trees(
     for name, frame in frames.items():
         _check_rows(name, frame, definitions)
     named = [top for f in frames.values() for top in f["top_event"][f[SOUND]].dropna().unique()]
-    solution = _solve(model, named, method, report) if is_sound and definitions.places else None
-    if solution is None:
+    solved = _solve(model, named, method, report) if is_sound and definitions.places else None
+    if solved is None:
         for frame in frames.values():
             frame[SOUND] &= frame["top_event"].isna()
         return {}
 
-    from plantrisk.hazards.fault_trees.tables import result_tables
-
-    results = result_tables(solution, set(named))
+    solution, results = solved
     probability = results["top_events"].set_index("top_event")["probability"]
     uses = pd.concat([_fill(name, f, probability) for name, f in frames.items()], ignore_index=True)
     report.add(_findings(solution, probability, uses))
@@ -136,12 +137,26 @@ def _drop_remarks(frame: pd.DataFrame, figure: str, report: Report) -> None:
         frame[column] = frame[column].mask(beside)
 
 
-def _solve(model: Model, named: list[str], method: Method, report: Report) -> "Solution | None":
-    from plantrisk.hazards.fault_trees.solution import RefusedError, solve
+@lru_cache(maxsize=1)
+def _solved(
+    gates: tuple[Gate, ...], events: tuple[BasicEvent, ...], named: tuple[str, ...], max_nodes: int
+) -> "_Solved":
+    """The latest is kept, since a study is checked before its run reads it again."""
+    from plantrisk.hazards.fault_trees.solution import solve
+    from plantrisk.hazards.fault_trees.tables import result_tables
+
+    model = Model({gate.name: gate for gate in gates}, {event.name: event for event in events})
+    solution = solve(model, dict.fromkeys([*model.unused_gates(), *named]), max_nodes)
+    return solution, result_tables(solution, set(named))
+
+
+def _solve(model: Model, named: list[str], method: Method, report: Report) -> "_Solved | None":
+    from plantrisk.hazards.fault_trees.solution import RefusedError
 
     try:
-        tops = dict.fromkeys([*model.unused_gates(), *named])
-        return solve(model, tops, method.fault_tree_max_nodes)
+        parts = tuple(model.gates.values()), tuple(model.events.values()), tuple(named)
+        solution, tables = _solved(*parts, method.fault_tree_max_nodes)
+        return solution, {name: frame.copy() for name, frame in tables.items()}
     except RefusedError as error:
         gate = model.gates[error.top_event]
         problem = f'The fault tree of "{gate.name}" is too large to solve exactly: {error.reason}'

@@ -52,6 +52,7 @@ class Draft:
     files: dict[str, list[DraftSheet]] = field(default_factory=dict)
     words: dict[str, dict[str, Sense]] = field(default_factory=dict)
     crs: Guess | None = None
+    models: list[str] = field(default_factory=list)
 
 
 class Drafter:

@@ -1,5 +1,6 @@
 """`init --from`: copying the user's files in, and writing down how they were understood."""
 
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -24,16 +25,22 @@ _WORDS = """\
 # What the words in a column stand for. "" is an empty cell, and "skip" leaves the row out.\
 """
 _CRS = 'Of the eastings and northings, such as "EPSG:32632". Delete it for a local grid'
-_NO_TABLES = (".pdf", ".doc", ".docx", ".png", ".jpg", ".jpeg", ".tif", ".tiff", ".toml", ".xml")
+_NO_TABLES = (".pdf", ".doc", ".docx", ".png", ".jpg", ".jpeg", ".tif", ".tiff", ".toml")
+_MODELS = (".xml", ".opsa", ".mef")
 
 
 def write_from(folder: Path, paths: Sequence[Path]) -> Draft:
     """Nothing is overwritten, and nothing is written unless every file can be read."""
     require_new(folder)
     copied = _with_companions(paths)
-    drafter, faults = Drafter(), []
+    drafter, faults, places = Drafter(), [], {path: Path(path.name) for path in copied}
     for path in copied:
         if files.is_plot_plan(path) or files.is_sidecar(path, copied):
+            continue
+        if path.suffix.lower() in _MODELS:
+            _require_open_psa(path)
+            name = path.name if path.suffix.lower() == ".xml" else f"{path.name}.xml"
+            places[path] = Path(files.FAULT_TREES_FOLDER, name)
             continue
         if path.suffix.lower() in _NO_TABLES:
             raise UserError(
@@ -46,13 +53,28 @@ def write_from(folder: Path, paths: Sequence[Path]) -> Draft:
     if faults:
         raise UserError("\n".join(faults))
     draft = drafter.finish()
+    draft.models = [place.as_posix() for place in places.values() if place.parent.name]
     try:
-        contents = {Path(path.name): path.read_bytes() for path in copied}
+        contents = {place: path.read_bytes() for path, place in places.items()}
     except OSError as error:
         raise UserError(f"{error.filename} cannot be read: {error.strerror}.") from error
     text = "\n".join(_lines(draft, folder.resolve().name or "My plant")) + "\n"
     write_new(folder, contents | {Path(SETTINGS_FILE): text.encode(errors="replace")})
     return draft
+
+
+def _require_open_psa(path: Path) -> None:
+    """Faults further in are left to the check, which gives their lines."""
+    try:
+        with path.open("rb") as file:
+            start = file.read(2**16).replace(b"\0", b"")
+    except OSError as error:
+        raise UserError(f"{path} cannot be read: {error.strerror}.") from error
+    if not re.search(rb"<(opsa-mef|open-psa)\b", start):
+        raise UserError(
+            f"{path} is not a table, nor an Open-PSA model. Give workbooks, CSV files, GIS "
+            "layers, EPW files, or fault trees with <opsa-mef> for their root."
+        )
 
 
 def _with_companions(paths: Sequence[Path]) -> list[Path]:
@@ -121,6 +143,7 @@ def summary(draft: Draft) -> Iterator[tuple[str, list[str]]]:
         for sheet in sheets:
             table = UNSETTLED if sheet.table.doubt else sheet.table.value
             yield f"{sheet.label}: {'not used' if table == IGNORE else table}", _details(sheet)
+    yield from ((f"{name}: fault trees", []) for name in draft.models)
     details = []
     for column, words in draft.words.items():
         by_meaning: dict[str, list[str]] = {}
