@@ -10,10 +10,11 @@ from prefect.artifacts import create_markdown_artifact
 
 from plantrisk.cli.terminal import figure, safe
 from plantrisk.plant.errors import UserError
-from plantrisk.runner.comparing import changes_between, items_table, totals_table
+from plantrisk.runner.comparing import changes_between, items_table, leading_table, totals_table
 from plantrisk.runner.run import Outcome
 from plantrisk.runner.summary import site_ranking, summarise
 from plantrisk.store.publishing.output import Output
+from plantrisk.store.queries.bands import DIGITS
 
 if TYPE_CHECKING:
     from plantrisk.runner.portfolio import PortfolioOutcome
@@ -28,8 +29,8 @@ def attach_artifacts(outcome: Outcome) -> None:
         f"**{_text(summary.assessment.headline)}**",
         _list(map(str, summary.assessment.omissions)),
         f"Run {outcome.run_id}: top {len(summary.ranking)} of {summary.items:,} items.",
-        _table(summary.header, summary.ranking),
-        _list([*outcome.notes, *summary.warnings]),
+        _table(summary.header, summary.ranking, DIGITS),
+        _list([*outcome.notes, *(caution.message for caution in summary.warnings)]),
     ]
     create_markdown_artifact("\n\n".join(parts), key="plantrisk-ranking")
     create_markdown_artifact(_changes(outcome), key="plantrisk-changes")
@@ -43,7 +44,7 @@ def attach_failure(error: Exception) -> None:
 def attach_site_ranking(outcome: PortfolioOutcome) -> None:
     parts = [
         f"Run {outcome.run_id}: {len(outcome.sites):,} sites, {len(outcome.failed):,} failed.",
-        _table(*site_ranking(outcome.out, MOST_ROWS)),
+        _table(*site_ranking(outcome.out, MOST_ROWS), DIGITS),
         _list(f"{site.site}: {site.error}" for site in outcome.failed[:MOST_ROWS]),
         _list(outcome.notes[:MOST_ROWS]),
     ]
@@ -61,7 +62,9 @@ def _changes(outcome: Outcome) -> str:
         return "There is no earlier run to compare with."
     parts = [
         f"Since run {changes.before.run['run_id']}, {len(changes.moved):,} items moved.",
-        _list([*changes.verdicts, *changes.causes]),
+        _list(changes.verdicts),
+        _table(*leading_table(changes)),
+        _list(changes.causes),
     ]
     if changes.moved:
         parts += [_table(*totals_table(changes)), _table(*items_table(changes, MOST_ROWS))]
@@ -72,13 +75,17 @@ def _list(lines: Iterable[str]) -> str:
     return "\n".join(f"- {_text(line.strip())}" for line in lines)
 
 
-def _text(value: object) -> str:
+def _text(value: object, digits: int = 3) -> str:
     """Markdown that shows a value as it is, whatever marks it holds."""
     if value is None or isinstance(value, float):
-        return figure(value)
+        return figure(value, digits)
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", safe(str(value))).replace("\n", " ")
 
 
-def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [header, ["---"] * len(header), *([_text(value) for value in row] for row in rows)]
+def _table(header: Sequence[str], rows: Iterable[Sequence[object]], digits: int = 3) -> str:
+    lines = [
+        header,
+        ["---"] * len(header),
+        *([_text(cell, digits) for cell in row] for row in rows),
+    ]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)

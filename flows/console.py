@@ -2,24 +2,23 @@
 
 import os
 from contextlib import suppress
-from typing import Literal
 
+from plantrisk.cli.progress import advance
 from plantrisk.cli.terminal import safe, say
 
 # In the environment, because scheduled runs are processes of their own.
 _VARIABLE = "_PLANTRISK_CONSOLE"
 
 
-def take_console(showing: Literal["stages", "results"]) -> None:
+def take_console() -> None:
     """Replace Prefect's console log with our own lines. Call it before importing Prefect."""
-    os.environ[_VARIABLE] = showing
+    os.environ[_VARIABLE] = "1"
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
 
 
-def tell_stage(message: str) -> None:
-    _log(message)
-    if os.environ.get(_VARIABLE) == "stages":
-        say(message)
+def tell_stage(title: str, done: int, total: int) -> None:
+    _log(f"[{done + 1:>2}/{total}] {title}")
+    advance(title, done, total)
 
 
 def tell_result(message: str) -> None:

@@ -36,7 +36,7 @@ def configured_server() -> str | None:
 
 @contextmanager
 def session() -> Iterator[None]:
-    take_console("stages")
+    take_console()
     if configured_server():
         yield
         return

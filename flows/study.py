@@ -20,7 +20,7 @@ finish = task(name="publish", cache_policy=NO_CACHE, persist_result=False)(steps
 @task(cache_policy=NO_CACHE, persist_result=False)
 def run_stage(name: str, store: RunStore) -> None:
     [stage] = (stage for stage in STAGES if stage.name == name)
-    tell_stage(steps.progress_line(stage))
+    tell_stage(*steps.progress_of(stage))
     with telling_of_compiling(tell_result):
         steps.run_stage(stage, store)
 

@@ -38,17 +38,28 @@ def say(text: str = "") -> None:
     print(safe(text), file=sys.stderr, flush=True)
 
 
-def bullet(text: str) -> str:
-    """An entry of a list, wrapped to the terminal."""
-    width = min(shutil.get_terminal_size((100, 24)).columns, 120) - 1
-    return textwrap.fill(
+def width() -> int:
+    """The longest line to print."""
+    return max(min(shutil.get_terminal_size((100, 24)).columns, 120) - 1, 40)
+
+
+def wrap(text: str, mark: str = "", most: int | None = None) -> list[str]:
+    """Lines that fit the terminal, the first after `mark`, and cut short at `most`."""
+    return textwrap.wrap(
         safe(text),
-        max(width, 40),
-        initial_indent="  - ",
-        subsequent_indent="    ",
+        width(),
+        initial_indent=mark,
+        subsequent_indent=" " * (len(mark) or 2),
         break_long_words=False,
         break_on_hyphens=False,
+        max_lines=most,
+        placeholder=" ...",
     )
+
+
+def bullet(text: str) -> str:
+    """An entry of a list."""
+    return "\n".join(wrap(text, "  - "))
 
 
 def warn(warnings: Sequence[str]) -> None:

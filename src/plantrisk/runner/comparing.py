@@ -5,7 +5,14 @@ from pathlib import Path
 from plantrisk.store.database.connection import DATABASE_FILE
 from plantrisk.store.publishing.history import kept_runs
 from plantrisk.store.publishing.output import Output
-from plantrisk.store.queries.changes import Changes, ItemChange, Move, compare, read_snapshot
+from plantrisk.store.queries.changes import (
+    DEATHS,
+    Changes,
+    ItemChange,
+    Move,
+    compare,
+    read_snapshot,
+)
 from plantrisk.store.queries.reading import database_of, site_database_of
 
 Table = tuple[list[str], list[list[object]]]
@@ -51,6 +58,18 @@ def totals_table(changes: Changes) -> Table:
         for measure, move in changes.totals.items()
     ]
     return ["Whole site", "Before", "After", "Change"], rows
+
+
+def leading_table(changes: Changes) -> Table:
+    """The deaths, and the area of each contour."""
+    rows: list[list[object]] = []
+    if deaths := changes.totals.get(DEATHS):
+        rows.append(["Expected deaths a year", deaths.before, deaths.after, change_text(deaths)])
+    for level, move in changes.contours.items():
+        hectares = ((area_m2 or 0.0) / 1e4 for area_m2 in (move.before, move.after))
+        name = f"Contour of {level:.0e} a year, ha".replace("e-0", "e-")
+        rows.append([name, *hectares, change_text(move)])
+    return ["Risk to people", "Before", "After", "Change"], rows
 
 
 def items_table(changes: Changes, most: int) -> Table:

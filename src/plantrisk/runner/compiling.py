@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-NOTICE = "Compiling numerical kernels. This can take a minute; they are kept for later runs."
+NOTICE = "Compiling numerical kernels. This can take a minute, and is done once."
 
 _told = False
 

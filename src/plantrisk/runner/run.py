@@ -24,6 +24,8 @@ from plantrisk.store.queries.reading import UnreadableError, read_database
 from plantrisk.study import load_study
 
 Say = Callable[[str], None]
+# The title of a stage that begins, how many are done, and how many there are.
+Advance = Callable[[str, int, int], None]
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Outcome:
     unchanged: bool = False
 
 
-def silent(message: str) -> None:
+def silent(*_: object) -> None:
     """Progress for nobody."""
 
 
@@ -45,12 +47,18 @@ def default_out(study: Path) -> Path:
 
 
 def run_study(
-    study: Path, out: Path, *, keep: int | None = None, same_study: bool = False, say: Say = silent
+    study: Path,
+    out: Path,
+    *,
+    keep: int | None = None,
+    same_study: bool = False,
+    say: Say = silent,
+    advance: Advance = silent,
 ) -> Outcome:
     """A whole run in this process."""
     require_keep(keep)
     with turn(study, out, say, same_study):
-        return run_in_turn(study, out, keep, say)
+        return run_in_turn(study, out, keep, say, advance)
 
 
 def refresh(study: Path, out: Path, keep: int | None = None, *, matched: bool = False) -> Outcome:
@@ -83,17 +91,19 @@ def reuse(study: Path, out: Path, keep: int | None) -> Outcome | None:
     return _conclude(output, keep, publish=not is_published(output, run_id), unchanged=was_out)
 
 
-def run_in_turn(study: Path, out: Path, keep: int | None, say: Say) -> Outcome:
+def run_in_turn(
+    study: Path, out: Path, keep: int | None, say: Say, advance: Advance = silent
+) -> Outcome:
     folder = begin(study, out)
     with open_run(folder) as store, telling_of_compiling(say):
         for stage in STAGES:
-            say(progress_line(stage))
+            advance(*progress_of(stage))
             run_stage(stage, store)
     return finish(folder, out, keep)
 
 
-def progress_line(stage: Stage) -> str:
-    return f"[{STAGES.index(stage) + 1:>2}/{len(STAGES)}] {stage.title}"
+def progress_of(stage: Stage) -> tuple[str, int, int]:
+    return stage.title, STAGES.index(stage), len(STAGES)
 
 
 def require_keep(keep: int | None) -> None:

@@ -2,13 +2,23 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from plantrisk.store.database.connection import DATABASE_FILE
 from plantrisk.store.publishing.output import Output
 from plantrisk.store.queries.assessment import Assessment, read_assessment
-from plantrisk.store.queries.reading import HARM_TO_PEOPLE, leading, rank_by_of, read_database
+from plantrisk.store.queries.bands import band_text
+from plantrisk.store.queries.improvements import Saving, savings
+from plantrisk.store.queries.reading import (
+    HARM_TO_PEOPLE,
+    leading,
+    leading_measure,
+    rank_by_of,
+    read_database,
+)
+from plantrisk.store.queries.warnings import Caution, ranked_warnings
 
+_DEATHS = "deaths_per_year"
 _ITEM = {"rank": "Rank", "equipment_id": "Item", "substance": "Substance"}
 _HEADINGS = {
     "deaths_per_year": "Deaths/y",
@@ -26,17 +36,47 @@ SELECT equipment_id, sum(deaths_per_year) / sum(sum(deaths_per_year)) OVER () AS
 FROM societal_risk WHERE deaths_per_year > 0
 GROUP BY equipment_id ORDER BY share DESC, equipment_id LIMIT 3
 """
+_CRITERIA = """
+SELECT name, verdict, deaths, value_per_year, limit_per_year, chance_missed
+FROM criteria c LEFT JOIN criteria_chances USING (name, measure)
+ORDER BY verdict <> 'missed', verdict = 'met', value_per_year / limit_per_year DESC, c.rowid
+"""
+_BANDS = """
+SELECT equipment_id, p05, p95 FROM risk_percentiles WHERE measure = ? AND receptor_id IS NULL
+"""
+
+
+class Criterion(NamedTuple):
+    name: str
+    verdict: str
+    deaths: int | None
+    value_per_year: float | None
+    limit_per_year: float
+    chance_missed: float | None
+
+
+class Total(NamedTuple):
+    """Of the whole site, with its 5th and 95th percentile."""
+
+    measure: str
+    value: float | None
+    band: tuple[float, float] | None
 
 
 @dataclass(frozen=True)
 class Summary:
+    """The ranking's first measure is followed by its band. The worst criteria come first."""
+
     study: str
     items: int
     header: list[str]
     ranking: list[tuple[Any, ...]]
     assessment: Assessment
+    criteria: list[Criterion]
+    total: Total
     deadliest: list[tuple[str, float]]
-    warnings: list[str]
+    best: Saving | None
+    warnings: list[Caution]
     assumptions: int
 
 
@@ -54,23 +94,36 @@ def summarise(out: Path, run_id: str, top: int = 10) -> Summary:
         def column(sql: str) -> list[Any]:
             return [value for (value,) in connection.execute(sql).fetchall()]
 
-        shown = _ITEM | _measures(rank_by_of(column("SELECT settings FROM site")[0]))
-        if not column("SELECT id FROM receptors LIMIT 1"):
-            shown.pop("deaths_per_year", None)
-        ranking = connection.execute(
+        def bands_of(measure: str) -> dict[str | None, tuple[float, float]]:
+            rows = connection.execute(_BANDS, [measure]).fetchall()
+            return {name: (low, high) for name, low, high in rows}
+
+        first = leading_measure(connection)
+        measures = _measures(rank_by_of(column("SELECT settings FROM site")[0]))
+        shown = _ITEM | {first: _HEADINGS.get(first, first)} | measures
+        populated = bool(column("SELECT id FROM receptors LIMIT 1"))
+        if not populated and first != _DEATHS:
+            shown.pop(_DEATHS, None)
+        rows = connection.execute(
             f"SELECT {', '.join(shown)} FROM equipment_risk "
             "JOIN (SELECT id, substance FROM equipment) ON id = equipment_id "
             "ORDER BY rank, equipment_id LIMIT ?",
             [top],
         ).fetchall()
+        header, bands, cut = list(shown.values()), bands_of(first), len(_ITEM) + 1
+        summed = _DEATHS if populated else first
+        [total] = column(f"SELECT sum({summed}) FROM equipment_risk")
         return Summary(
             study=column("SELECT name FROM site")[0],
             items=column("SELECT count(*) FROM equipment")[0],
-            header=list(shown.values()),
-            ranking=ranking,
+            header=[*header[:cut], "90 % band", *header[cut:]],
+            ranking=[(*row[:cut], band_text(bands.get(row[1])), *row[cut:]) for row in rows],
             assessment=read_assessment(connection),
-            deadliest=connection.execute(_DEADLIEST).fetchall(),
-            warnings=column("SELECT message FROM findings WHERE level = 'warning'"),
+            criteria=[Criterion(*row) for row in connection.execute(_CRITERIA).fetchall()],
+            total=Total(summed, total, bands_of(summed).get(None)),
+            deadliest=[] if first == _DEATHS else connection.execute(_DEADLIEST).fetchall(),
+            best=next((saving for saving in savings(connection) if saving.percent > 0), None),
+            warnings=ranked_warnings(connection),
             assumptions=column("SELECT count(*) FROM findings WHERE level = 'assumption'")[0],
         )
 

@@ -40,7 +40,7 @@ SELECT r.* EXCLUDE (equipment_id, hazard, origin, release_id, branch, ignited, f
        if(ignited, 0, frequency_per_year) AS dispersion_per_year,
        frequency_per_year * deaths AS deaths_per_year
 FROM branch_risk r JOIN branch_mixes USING (release_id, branch)
-JOIN (SELECT equipment_id, row_number() OVER (ORDER BY equipment_id) - 1 AS item FROM equipment_risk)
+JOIN (SELECT equipment_id, rank() OVER (ORDER BY equipment_id) - 1 AS item FROM equipment_risk)
     USING (equipment_id)
 LEFT JOIN branch_deaths USING (release_id, branch)
 ORDER BY item, mix, total_per_year, release_id, branch

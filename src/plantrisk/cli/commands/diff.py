@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from plantrisk.cli.arguments import OutArgument
-from plantrisk.cli.terminal import bullet, say, show, table
+from plantrisk.cli.terminal import bullet, say, show, table, wrap
 from plantrisk.plant.errors import UserError
 
 if TYPE_CHECKING:
     from plantrisk.store.queries.changes import Changes
 
-MOST_ITEMS = 20
+MOST_ITEMS = 10
 
 
 def command(
@@ -48,12 +48,16 @@ def command(
 
 
 def _report(changes: Changes, base: Path, out: Path) -> None:
-    from plantrisk.runner.comparing import items_table, totals_table
+    from plantrisk.cli.fitting import narrow_table
+    from plantrisk.runner.comparing import items_table, leading_table, totals_table
 
-    show(f"Before: {changes.before.run['study']}, run {changes.before.run['run_id']} in {base}")
-    show(f"After:  {changes.after.run['study']}, run {changes.after.run['run_id']} in {out}\n")
     headline, *changed = changes.verdicts
-    show("\n".join([headline, *map(bullet, changed), ""]))
+    show("\n".join([*wrap(headline), *map(bullet, changed or ["No verdict changed."])]))
+    header, rows = leading_table(changes)
+    if rows:
+        show("\n" + table(header, rows))
+    show(f"\nBefore: {changes.before.run['study']}, run {changes.before.run['run_id']} in {base}")
+    show(f"After:  {changes.after.run['study']}, run {changes.after.run['run_id']} in {out}")
     if changes.causes:
         show("\n".join(["Inputs:", *map(bullet, changes.causes)]))
     else:
@@ -64,9 +68,10 @@ def _report(changes: Changes, base: Path, out: Path) -> None:
         return
     show("\n" + table(*totals_table(changes)))
     shown = f"; the {MOST_ITEMS} largest changes" if len(moved) > MOST_ITEMS else ""
-    show(f"\n{len(moved):,} of {len(changes.items):,} items moved{shown}:\n")
-    show(table(*items_table(changes, MOST_ITEMS)))
-    if any(item.within_sampling_error for item in moved[:MOST_ITEMS]):
+    show(f"\nRisk or rank changed for {len(moved):,} of {len(changes.items):,} items{shown}:")
+    lines = narrow_table(*items_table(changes, MOST_ITEMS), keep=4)
+    show("\n".join(lines))
+    if any(" ~" in line for line in lines):
         show("~ is within two standard errors of the sampling, so it may be no change.")
 
 

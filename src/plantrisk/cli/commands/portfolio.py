@@ -77,12 +77,13 @@ def _report(outcome: PortfolioOutcome) -> None:
     from plantrisk.runner.summary import site_ranking
     from plantrisk.store.database.connection import DATABASE_FILE
     from plantrisk.store.publishing.output import MAP_FILE, SITES_FOLDER
+    from plantrisk.store.queries.bands import DIGITS
 
     for site in outcome.failed:
         say(f"\n{site.site} failed. {site.error}")
     counts = Counter(site.status for site in outcome.sites)
     show(f"\nSites: {', '.join(f'{count:,} {status}' for status, count in counts.items())}\n")
-    show(table(*site_ranking(outcome.out, MOST_SITES)))
+    show(table(*site_ranking(outcome.out, MOST_SITES), DIGITS))
     if outcome.failed:
         show(f"\nFailed: {', '.join(site.site for site in outcome.failed)}")
         show("A failed site keeps the figures of its last good run, where it has one.")

@@ -32,7 +32,7 @@ def command(
     from plantrisk.flows.console import take_console
     from plantrisk.flows.timetable import read_timetable
 
-    take_console("results")
+    take_console()
     timetable = read_timetable(cron, every, timezone)
 
     from plantrisk.cli.terminal import say

@@ -19,6 +19,7 @@ _NAMES = {
     "domino_per_year": "Domino releases",
     "fire_per_year": "Fires",
     "dispersion_per_year": "Unignited releases",
+    "burnt_kg_per_year": "Burnt kg",
     "major_per_year": "Major pollution",
 }
 _BANDS = """
@@ -56,11 +57,17 @@ def band_scope(connection: Connection) -> str:
 
 def _rounded(value: float) -> str:
     """As text where a float would be printed with a digit more."""
+    if value == 0:
+        return "0"
     text = f"{value:.{DIGITS - 1}e}"
     return f"{Decimal(text):f}" if 0.01 <= float(text) < 1e6 else text
 
 
-def _name(measure: str) -> str:
+def band_text(band: tuple[float, float] | None) -> str:
+    return " to ".join(map(_rounded, band)) if band and band[1] > 0 else ""
+
+
+def measure_name(measure: str) -> str:
     return _NAMES.get(measure) or measure.removesuffix("_per_year").replace("_", " ").capitalize()
 
 
@@ -80,7 +87,7 @@ def explain_bands(
     yield (
         "How sure these figures are",
         ["Measure", "Mean", "5th", "Median", "95th"],
-        [(_name(measure), *map(_rounded, figures)) for measure, *figures in bands],
+        [(measure_name(measure), *map(_rounded, figures)) for measure, *figures in bands],
         "",
         "The table risk_percentiles has the other measures.\n"
         f"The chance that it ranks among the top five is {chance_text(chance)}.\n"
@@ -88,7 +95,7 @@ def explain_bands(
     )
     if drivers := connection.execute(_DRIVERS, [item]).fetchall():
         yield (
-            f"Inputs that explain most of the spread of its {_name(drivers[0][0]).lower()}",
+            f"Inputs that explain most of the spread of its {measure_name(drivers[0][0]).lower()}",
             ["Input", "Error factor", "Share"],
             [
                 (name, error_factor_text(factor, assumed), chance_text(share))

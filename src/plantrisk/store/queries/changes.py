@@ -15,12 +15,18 @@ from plantrisk.store.queries.reading import leading, measures_of, rank_by_of, re
 
 Row = dict[str, Any]
 
-# Sums of the same figures in another order differ in their last digits.
-SAME_WITHIN = 1e-9
-_PLACE = ("file", "row")
+# A grid with another origin moves positions by a tenth of a millimetre, and figures by about this.
+SAME_WITHIN = 1e-5
+# Contours are drawn through cells, which shift with the origin.
+CONTOURS_SAME_WITHIN = 0.01
+# Where a row is written, and where the site's grid puts it. The grid's origin follows the items, so
+# only positions as they were typed can be compared.
+_NOT_CONTENT = ("file", "row", "x_m", "y_m", "footprint_wkb")
 # Known only where the study has a population. Output format 1 has them in societal_risk alone.
 DEATHS = "deaths_per_year"
 _DEATHS = f"SELECT equipment_id, sum({DEATHS}) AS {DEATHS} FROM societal_risk GROUP BY ALL"
+_CRITERIA = "SELECT name, value_per_year / limit_per_year FROM criteria"
+_CONTOURS = "SELECT level_per_year, area_m2 FROM risk_contours WHERE hazard IS NULL AND domino"
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,8 @@ class Snapshot:
     inputs: dict[str, list[Row]]
     grid_crs: str | None
     assessment: Assessment
+    criteria: dict[str, float | None]
+    contours: dict[float, float]
 
 
 def read_snapshot(database: Path) -> Snapshot:
@@ -58,6 +66,8 @@ def read_snapshot(database: Path) -> Snapshot:
             hazards={hazard for (hazard,) in hazards},
             inputs=_inputs(connection),
             grid_crs=records(connection, "SELECT grid_crs FROM site")[0]["grid_crs"],
+            criteria=dict(connection.execute(_CRITERIA).fetchall()),
+            contours=dict(connection.execute(_CONTOURS).fetchall()),
         )
 
 
@@ -79,12 +89,13 @@ class Move:
 
     before: float | None
     after: float | None
+    same_within: float = SAME_WITHIN
 
     @property
     def moved(self) -> bool:
         if self.before is None or self.after is None:
             return self.before is not self.after
-        return not math.isclose(self.before, self.after, rel_tol=SAME_WITHIN)
+        return not math.isclose(self.before, self.after, rel_tol=self.same_within)
 
     @property
     def percent(self) -> float | None:
@@ -128,11 +139,27 @@ class Changes:
         """The later run's verdict, then each that changed, and what newly keeps one open."""
         old, new = self.before.assessment, self.after.assessment
         lines = [
-            f"{name}: {old.verdicts[name]} to {verdict}"
+            f"{name}: {old.verdicts[name]} to {verdict}{self._against_limit(name)}"
             for name, verdict in new.verdicts.items()
             if old.verdicts.get(name, verdict) != verdict
         ]
         return [new.headline, *lines, *(str(o) for o in new.blocking if o not in old.blocking)]
+
+    def _against_limit(self, name: str) -> str:
+        ratio = Move(self.before.criteria.get(name), self.after.criteria.get(name))
+        if ratio.before is None or ratio.after is None or not ratio.moved:
+            return ""
+        was, now = (f"{float(f'{x:.3g}'):g}" for x in (ratio.before, ratio.after))
+        return f" (from {was} to {now} times the limit)"
+
+    @property
+    def contours(self) -> dict[float, Move]:
+        """The area in m2 within each level of individual risk, from the highest."""
+        old, new = self.before.contours, self.after.contours
+        return {
+            level: Move(old.get(level, 0.0), new.get(level, 0.0), CONTOURS_SAME_WITHIN)
+            for level in sorted(old | new, reverse=True)
+        }
 
 
 def compare(before: Snapshot, after: Snapshot) -> Changes:
@@ -225,7 +252,7 @@ def _text(value: Any) -> str:
 
 
 def _content(row: Row) -> Row:
-    return {column: value for column, value in row.items() if column not in _PLACE}
+    return {column: value for column, value in row.items() if column not in _NOT_CONTENT}
 
 
 def _only_in(rows: list[Row], others: list[Row]) -> list[Row]:

@@ -8,11 +8,13 @@ from typing import Any
 from plantrisk.hazards.places import POINT_SUFFIX
 from plantrisk.plant.errors import UserError
 from plantrisk.store.database.connection import Connection, literal
-from plantrisk.store.queries.assessment import read_assessment
-from plantrisk.store.queries.bands import explain_bands
+from plantrisk.store.queries.assessment import Omission, read_assessment
+from plantrisk.store.queries.bands import explain_bands, measure_name
 from plantrisk.store.queries.fault_trees import explain_fault_trees
-from plantrisk.store.queries.reading import columns_of, leading, rank_by_of
+from plantrisk.store.queries.improvements import Saving, best_set, savings
+from plantrisk.store.queries.reading import columns_of, leading, leading_measure, rank_by_of
 from plantrisk.store.queries.timelines import has_timelines, in_one_line, timelines
+from plantrisk.store.queries.warnings import Caution, ranked_warnings
 
 MOST_ROWS = 10
 
@@ -26,12 +28,21 @@ class Section:
     rows: list[Row]
     when_empty: str = "None."
     note: str = ""
+    # By which the short form knows it.
+    name: str = ""
 
 
 @dataclass(frozen=True)
 class Explanation:
+    item: str
+    # The heading of the measure that leads the ranking.
+    measure: str
     summary: list[str]
+    omissions: list[Omission]
     sections: list[Section]
+    savings: list[Saving]
+    best_set: Saving | None
+    warnings: list[Caution]
     own_findings: list[str]
     site_findings: list[str]
 
@@ -165,8 +176,7 @@ def explain(connection: Connection, name: str) -> Explanation:
         item if title in (None, item) else f"{item}: {title}",
         f"{kind.replace('_', ' ').capitalize()} of {substance}, from {file} row {row}.",
         f"Of {count:,} items it ranks {suffers} by the risk that it suffers, "
-        f"and {starts} by the risk that it starts.",
-        "Frequencies are per year.",
+        f"and {starts} by the risk that it starts. Frequencies are per year.",
     ]
     timed = has_timelines(connection)
     summary += [
@@ -174,10 +184,8 @@ def explain(connection: Connection, name: str) -> Explanation:
         f"{source}, at {kw_m2:.0f} kW/m2."
         for minutes, fire, source, kw_m2 in (rows(_SOONEST) if timed else [])
     ]
-    assessment = read_assessment(connection)
-    summary += [
-        f"Not assessed: {o.what}. {o.remedy}" for o in assessment.omissions if item in o.items
-    ]
+    omissions = [o for o in read_assessment(connection).omissions if item in o.items]
+    own_savings, together = savings(connection, item), best_set(connection)
     releases, notes = _with_sources(rows(_BY_RELEASE))
     notes += [
         f"Each release is summed over the points along the pipe. To draw one, name a point: {id}"
@@ -195,14 +203,19 @@ def explain(connection: Connection, name: str) -> Explanation:
             [*split, "Error", *measures],
             _totalled(rows(_BY_HAZARD)),
             note=missing and f"Its own releases are unknown, and not counted, under: {missing}.",
+            name="hazards",
         ),
         Section(
             "Risk by release (`plantrisk tree` draws any of them)",
             ["Release", "From", "Mass kg", "Frequency", *measures],
             _totalled(releases, labels=3),
             note="\n".join(notes),
+            name="releases",
         ),
-        *(Section(*parts) for parts in explain_fault_trees(connection, item, MOST_ROWS)),
+        *(
+            Section(*parts, name="fault trees")
+            for parts in explain_fault_trees(connection, item, MOST_ROWS)
+        ),
         Section(
             "Risk by outcome",
             ["Outcome", "Frequency", "Burnt kg", *(m for m in measures if m != "Fires")],
@@ -211,19 +224,21 @@ def explain(connection: Connection, name: str) -> Explanation:
         Section(
             "Endangered by: where the stories that ruin it begin",
             domino,
-            _totalled(_cut(rows(by_vector(other="source_id", own="target_id")))),
+            _totalled(cut(rows(by_vector(other="source_id", own="target_id")))),
+            name="domino",
         ),
         Section(
             "Endangers: what the stories that begin here ruin",
             domino,
-            _totalled(_cut(rows(by_vector(other="target_id", own="source_id")))),
+            _totalled(cut(rows(by_vector(other="target_id", own="source_id")))),
+            name="domino",
         ),
         Section(
             "Risk that it starts: its own releases and those of its victims",
             [*split, *measures],
             _totalled(rows(_STARTED)),
         ),
-        *(Section(*parts) for parts in explain_bands(connection, item)),
+        *(Section(*parts, name="bands") for parts in explain_bands(connection, item)),
         _timelines(connection, rows(_ACCIDENTS))
         if timed
         else Section(
@@ -235,19 +250,36 @@ def explain(connection: Connection, name: str) -> Explanation:
                 f"Fires under {hazard} have no stories, but ruin it {per_year:.2e} times a year."
                 for hazard, per_year in rows(_WITHOUT_STORIES)
             ),
+            "stories",
         ),
         Section(
             "Share of the site's risk that a change here would remove",
             ["Change", *(f"{name} %" for name in measures), "Deaths: give or take"],
             rows(_IMPROVEMENTS),
             "None among the most promising. The setting improvement_candidates decides how many.",
+            "\n".join(
+                [f"  - {saving}. {saving.edit}" for saving in own_savings if saving.edit]
+                + [f"The best set for the whole site: {together}"] * bool(together)
+            ),
         ),
     ]
     if columns_of(connection, "spill_fates"):
         sections += _spill_sections(rows)
     findings = rows(_FINDINGS)
     own, site = ([text for text, named in findings if named == wanted] for wanted in (True, False))
-    return Explanation(summary, sections, own, site)
+    warnings = [caution for caution in ranked_warnings(connection) if item in caution.items]
+    return Explanation(
+        item,
+        measure_name(leading_measure(connection)),
+        summary,
+        omissions,
+        sections,
+        own_savings,
+        together,
+        warnings,
+        own,
+        site,
+    )
 
 
 def _timelines(connection: Connection, accidents: list[Row]) -> Section:
@@ -261,6 +293,7 @@ def _timelines(connection: Connection, accidents: list[Row]) -> Section:
             f"  - {number}: {in_one_line(events[number], losses - MOST_ROWS)}"
             for number, *_, losses in accidents
         ),
+        "accidents",
     )
 
 
@@ -340,11 +373,12 @@ def _sums(rows: list[Row], labels: int) -> list[float | None]:
     return [None if None in column else float(sum(column)) for column in columns]
 
 
-def _cut(rows: list[Row]) -> list[Row]:
-    if len(rows) <= MOST_ROWS + 1:
+def cut(rows: list[Row], most: int = MOST_ROWS, labels: int = 1) -> list[Row]:
+    """The rows after the first `most` are summed in one."""
+    if len(rows) <= most + 1:
         return rows
-    rest = rows[MOST_ROWS:]
-    return [*rows[:MOST_ROWS], (f"{len(rest):,} others", *_sums(rest, 1))]
+    rest = rows[most:]
+    return [*rows[:most], (f"{len(rest):,} others", *[""] * (labels - 1), *_sums(rest, labels))]
 
 
 def _totalled(rows: list[Row], labels: int = 1) -> list[Row]:

@@ -12,7 +12,7 @@ from typing import Any
 import duckdb
 
 from plantrisk.plant.errors import UserError
-from plantrisk.store.database.connection import DATABASE_FILE, Connection, literal
+from plantrisk.store.database.connection import DATABASE_FILE, Connection, identifier, literal
 from plantrisk.store.publishing.history import add_history, kept_runs
 from plantrisk.store.publishing.output import Output, require_known_format
 
@@ -144,6 +144,15 @@ def columns_of(connection: Connection, table: str) -> list[str]:
 def rank_by_of(settings: str) -> list[str]:
     """From the JSON of a run's settings."""
     return list(json.loads(settings)["method"]["rank_by"])
+
+
+def leading_measure(connection: Connection) -> str:
+    """The first of `rank_by` in which any item has a risk: with nobody about, not the deaths."""
+    [(settings,)] = connection.execute("SELECT settings FROM site").fetchall()
+    names = rank_by_of(settings)
+    some = "FROM equipment_risk WHERE {} > 0 LIMIT 1"
+    found = (n for n in names if connection.execute(some.format(identifier(n))).fetchall())
+    return next(found, names[-1])
 
 
 def leading(columns: Iterable[str], rank_by: Sequence[str]) -> list[str]:
