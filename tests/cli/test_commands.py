@@ -26,10 +26,10 @@ def test_a_run_ends_with_the_ranking_the_gaps_and_the_paths(tmp_path, capsys, mo
     assert ranked == [["1", "T2"], ["2", "T1"]]
     [gaps] = [line for line in said.out.splitlines() if "No data for a hazard" in line]
     assert "earthquake" in gaps and "human error" not in gaps
-    for name in ("map.html", "results.duckdb", "layers.gpkg", "layers"):
-        assert str(Path("outputs", "my dépôt", name)) in said.out
+    assert str(Path("outputs", "my dépôt", "map.html")) in said.out
+    for name in ("map.html", "report.html", "results.xlsx", "results.duckdb", "layers"):
         assert (tmp_path / "outputs" / "my dépôt" / name).exists()
-    assert "Event trees" in said.err and "Event trees" not in said.out
+    assert "Event trees" not in said.err + said.out
     assert not list(tmp_path.rglob("working.duckdb*"))
 
 

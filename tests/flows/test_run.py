@@ -37,7 +37,7 @@ def test_prefect_and_direct_give_the_same_numbers(demo, plant, request):
 def test_two_commands_at_once_make_no_prefect_noise_and_leave_nothing(demo):
     sandbox, *both = demo
     for said in both:
-        assert said.status == 0 and "Event trees" in said.err
+        assert said.status == 0 and len((said.out + said.err).splitlines()) <= 30
         for noise in ("Traceback", "Flow run", "Task run", "prefect.", "Warning:"):
             assert noise not in said.out + said.err
     assert not list((sandbox.folder / "tmp").iterdir())

@@ -37,7 +37,7 @@ def test_the_parts_add_up_for_every_item(plant_a_out):
 
 
 def test_it_names_input_rows_stories_and_assumptions(plant_a_out):
-    done = command(plant_a_out, "l1")
+    done = command(plant_a_out, "l1", "--all")
     assert done.returncode == 0
     for text in (
         "L1: Naphtha unloading bay",

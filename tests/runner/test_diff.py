@@ -61,10 +61,45 @@ def test_a_run_against_itself_has_no_change(out, capsys):
 def test_a_variant_is_compared_with_its_base(variant, out, tmp_path, capsys):
     said = invoke(capsys, "diff", variant, out, "--map", tmp_path / "change.html")
 
-    assert said.out.startswith("Before: Depot") and "After:  Variant" in said.out
+    assert "Before: Depot" in said.out and "After:  Variant" in said.out
     assert "method.seed 1 to 2" in said.out and "equipment, row 3 (T2): removed" in said.out
     assert row(said, "T2")[:3] == ["1", ">", "gone"] and row(said, ODD)[:3] == ["new", ">", "2"]
     assert row(said, "total_per_year") == ["3.00e-04", "8.00e-04", "+167%"]
+
+
+def test_verdicts_deaths_and_contours_lead_and_a_new_origin_moves_nothing(tmp_path, capsys):
+    def placed(id, lon):
+        return {k: v for k, v in item(id).items() if k not in "xy"} | {"lon": lon, "lat": 38.0}
+
+    def output(name, items, per_year):
+        houses = "POLYGON ((23.5995 38.0002, 23.6007 38.0002, 23.6 38.0006, 23.5995 38.0002))"
+        study = write_study(
+            tmp_path / name,
+            {"site": {"crs": "EPSG:4326"}},
+            equipment=items,
+            human_error=[event("T1", "fire", per_year)],
+            population=[{"id": "houses", "people": 30, "geometry": houses}],
+        )
+        return plantrisk.run(study, tmp_path / f"{name}_out").map_path.parent
+
+    base = output("base", [placed("T1", 23.6)], 1e-2)
+    wider = output("wider", [placed("T1", 23.6), placed("T2", 23.61)], 1e-2)
+    before, after = (read_snapshot(out / "results.duckdb") for out in (base, wider))
+    assert abs(before.inputs["equipment"][0]["x_m"] - after.inputs["equipment"][0]["x_m"]) > 800
+    changes = compare(before, after)
+    assert [cause for cause in changes.causes if ", row " in cause] == [
+        "equipment, row 3 (T2): added"
+    ]
+    assert [moved.equipment_id for moved in changes.moved] == ["T2"]
+
+    safer = output("safer", [placed("T1", 23.60001)], 1e-9)
+    said = invoke(capsys, "diff", safer, base)
+    lead = said.out[: said.out.index("Before: ")]
+    assert "UK: broadly acceptable: missed to " in lead and "times the limit" in " ".join(
+        lead.split()
+    )
+    assert "Expected deaths" in lead and row(said, "Contour of 1e-6 a year, ha")[-2:] == ["to", "0"]
+    assert "(T1): lon 23.6 to 23.60001\n" in said.out
 
 
 def test_a_base_that_lacks_a_table_is_named(variant, out, capsys):

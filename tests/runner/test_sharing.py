@@ -228,7 +228,7 @@ def test_a_first_run_that_fails_does_not_trip_the_one_waiting(tmp_path):
 
 
 def test_an_edit_during_a_run_waits_for_the_next(edited, out):
-    steps.run_study(edited, out, say=lambda _: depot(edited, t1_per_year=9e-4))
+    steps.run_study(edited, out, advance=lambda *_: depot(edited, t1_per_year=9e-4))
 
     assert totals(out)["T1"] == pytest.approx(5e-4)
     assert not steps.refresh(edited, out).unchanged

@@ -96,8 +96,9 @@ def _omissions(title: str, omissions: Sequence[Omission]) -> Part:
 
 def _ranking(summary: Summary) -> Lines:
     measure, value, band = summary.total
-    whole = f"{measure_name(measure).lower()} {figure(value, DIGITS)}"
-    whole += " a year" * measure.endswith("_per_year")
+    name = measure_name(measure).lower()
+    words = "{0} {1} a year" if measure.endswith("_per_year") else "{1} {0}"
+    whole = words.format(figure(value, DIGITS), name)
     whole += f" ({spread})" if (spread := band_text(band)) else ""
     title = f"{summary.study}: {whole}; top {len(summary.ranking)} of {summary.items:,} items"
     return [*wrap(title), *narrow_table(summary.header, summary.ranking, keep=5, digits=DIGITS)]

@@ -73,15 +73,17 @@ def leading_table(changes: Changes) -> Table:
 
 
 def items_table(changes: Changes, most: int) -> Table:
+    """The measures in which none of these items moved come last."""
+    items = changes.moved[:most]
+    measures = sorted(changes.totals, key=lambda m: not any(i.moves[m].moved for i in items))
+
     def cells(item: ItemChange) -> list[object]:
         rank = f"{item.rank_before or 'new'} > {item.rank_after or 'gone'}"
-        texts = {measure: change_text(move) for measure, move in item.moves.items()}
+        texts = {measure: change_text(item.moves[measure]) for measure in measures}
         if item.within_sampling_error:
             texts["domino_per_year"] += " ~"
         same = item.rank_before == item.rank_after
         return [item.equipment_id, str(item.rank_after) if same else rank, *texts.values()]
 
-    short = [
-        m.removesuffix("_per_year").removesuffix("_kg").removesuffix("_m2") for m in changes.totals
-    ]
-    return ["Item", "Rank", *short], [cells(item) for item in changes.moved[:most]]
+    short = [m.removesuffix("_per_year").removesuffix("_kg").removesuffix("_m2") for m in measures]
+    return ["Item", "Rank", *short], [cells(item) for item in items]

@@ -99,7 +99,7 @@ def test_a_pipe_is_a_line_to_click_with_each_release_once(browser, out):
 
 
 def test_explain_sums_a_pipes_points_and_cites_source_and_row(out, capsys):
-    text = invoke(capsys, "explain", out, "P").out
+    text = invoke(capsys, "explain", out, "P", "--all").out
     lines = [line for line in text.splitlines() if line.startswith("P/equipment_failure/")]
     own = [line for line in lines if "equipment.csv row 6 [" in line]
     # Purple Book: over 150 mm, 1e-7 ruptures and 5e-7 leaks per metre and year.

@@ -33,5 +33,5 @@ def test_the_report_the_layers_and_explain_name_the_intake(plant_b_out, capsys):
     )
     [stretch] = waters[waters.distance(intakes.geometry.item()) < 1].itertuples()
     assert stretch.from_m <= 9000 <= stretch.to_m and stretch.harmed_per_year > 0
-    said = invoke(capsys, "explain", plant_b_out, "T1").out
+    said = invoke(capsys, "explain", plant_b_out, "T1", "--all").out
     assert "Where its releases go" in said and "\ntown " in said

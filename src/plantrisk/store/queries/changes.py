@@ -15,10 +15,10 @@ from plantrisk.store.queries.reading import leading, measures_of, rank_by_of, re
 
 Row = dict[str, Any]
 
-# A grid with another origin moves positions by a tenth of a millimetre, and figures by about this.
-SAME_WITHIN = 1e-5
-# Contours are drawn through cells, which shift with the origin.
-CONTOURS_SAME_WITHIN = 0.01
+# Sums of the same figures in another order differ in their last digits.
+SAME_WITHIN = 1e-9
+# The cells of populated areas and of contours shift with the grid's origin, and its north turns.
+OTHER_GRID_WITHIN, CONTOURS_WITHIN = 0.005, 0.01
 # Where a row is written, and where the site's grid puts it. The grid's origin follows the items, so
 # only positions as they were typed can be compared.
 _NOT_CONTENT = ("file", "row", "x_m", "y_m", "footprint_wkb")
@@ -157,7 +157,7 @@ class Changes:
         """The area in m2 within each level of individual risk, from the highest."""
         old, new = self.before.contours, self.after.contours
         return {
-            level: Move(old.get(level, 0.0), new.get(level, 0.0), CONTOURS_SAME_WITHIN)
+            level: Move(old.get(level, 0.0), new.get(level, 0.0), CONTOURS_WITHIN)
             for level in sorted(old | new, reverse=True)
         }
 
@@ -165,11 +165,12 @@ class Changes:
 def compare(before: Snapshot, after: Snapshot) -> Changes:
     """Items come with the largest change first, as a share of the site in any one measure."""
     measures = [measure for measure in after.measures if measure in before.measures]
-    totals = {m: Move(_total(before, m), _total(after, m)) for m in measures}
-    if totals[DEATHS] == Move(None, None):
+    within = SAME_WITHIN if before.grid_crs == after.grid_crs else OTHER_GRID_WITHIN
+    totals = {m: Move(_total(before, m), _total(after, m), within) for m in measures}
+    if totals[DEATHS] == Move(None, None, within):
         del totals[DEATHS]
     items = [
-        _item_change(name, before.items.get(name), after.items.get(name), list(totals))
+        _item_change(name, before.items.get(name), after.items.get(name), list(totals), within)
         for name in after.items | before.items
     ]
 
@@ -190,10 +191,12 @@ def _total(snapshot: Snapshot, measure: str) -> float | None:
     return math.fsum(known) if known else None
 
 
-def _item_change(name: str, old: Row | None, new: Row | None, measures: list[str]) -> ItemChange:
+def _item_change(
+    name: str, old: Row | None, new: Row | None, measures: list[str], within: float
+) -> ItemChange:
     absent: Row = dict.fromkeys([*measures, "error_per_year"], 0.0) | {"rank": None}
     old, new = old or absent, new or absent
-    moves = {measure: Move(old[measure], new[measure]) for measure in measures}
+    moves = {measure: Move(old[measure], new[measure], within) for measure in measures}
     error = math.hypot(old["error_per_year"] or 0, new["error_per_year"] or 0)
     domino = moves["domino_per_year"]
     noise = domino.moved and abs((domino.after or 0) - (domino.before or 0)) < 2 * error
@@ -227,6 +230,9 @@ def _causes(before: Snapshot, after: Snapshot, most_rows: int = 10) -> Iterator[
         yield f"{hazard} no longer has data: its risk is left out, not removed"
     for hazard in sorted(after.hazards - before.hazards):
         yield f"{hazard} had no data before"
+    if before.grid_crs != after.grid_crs:
+        limit = f"{100 * OTHER_GRID_WITHIN:g} %"
+        yield f"The two runs have different grids, so a change under {limit} counts as none"
 
 
 def _flat(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
