@@ -1,15 +1,22 @@
-"""Follows docs/tutorial.md from top to bottom, as a reader would."""
+"""Follows docs/tutorial.md from top to bottom, as a reader would.
 
+After a change to a model, `REFRESH_TUTORIAL=1 pytest tests/test_tutorial.py` writes today's output
+into the page. Check that its prose still holds.
+"""
+
+import os
 import re
 import shlex
 import shutil
+from difflib import SequenceMatcher
 from pathlib import Path
 
 import openpyxl
 
 from ops_support import invoke
 
-PAGE = (Path(__file__).parent.parent / "docs" / "tutorial.md").read_text("utf-8")
+FILE = Path(__file__).parent.parent / "docs" / "tutorial.md"
+PAGE = FILE.read_text("utf-8")
 STEP = re.compile(
     r"^```(?P<language>\w+)\n(?P<block>.*?)^```"
     r"|^Sheet `(?P<sheet>\w+)`(?: of `(?P<book>\S+)`)?[^|]*(?P<table>(?:^\|[^\n]*\n)+)",
@@ -55,23 +62,38 @@ def words(text):
     return [line.split() for line in text.splitlines()]
 
 
+def as_printed(passage, printed):
+    """As many lines of `printed`, from the one most like the passage's first, figures aside."""
+
+    def likeness(start):
+        first, line = (" ".join(lines[0].split()) for lines in (passage, printed[start:]))
+        bare = (re.sub(r"[-+.\d]+", "", text) for text in (first, line))
+        return SequenceMatcher(None, *bare).ratio(), SequenceMatcher(None, first, line).ratio()
+
+    start = max(range(len(printed)), key=likeness)
+    return "".join(printed[start : start + len(passage)])
+
+
 def test_the_tutorial_gives_the_figures_that_it_quotes(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "100")
-    printed, compared = [], 0
+    printed, compared, page = [], 0, PAGE
     for step in STEP.finditer(PAGE):
         if step["sheet"]:
             type_in(step["book"] or "depot/study.xlsx", step["sheet"], step["table"])
         elif step["language"] == "toml":
             Path("depot/study.toml").write_text(step["block"], "utf-8")
         elif step["language"] == "sh":
-            printed = words("".join(enter(capsys, line) for line in step["block"].splitlines()))
+            printed = "".join(enter(capsys, line) for line in step["block"].splitlines())
         else:
-            for passage in map(words, step["block"].split("...\n")):
-                assert passage[0] in printed
-                start = printed.index(passage[0])
-                assert printed[start : start + len(passage)] == passage
+            passages = (text.splitlines() for text in re.split(r"(?m)^\.\.\.\n", step["block"]))
+            now = "...\n".join(as_printed(p, printed.splitlines(True)) for p in passages)
+            page = page.replace(step[0], f"```text\n{now}```")
             compared += 1
 
+    if os.environ.get("REFRESH_TUTORIAL"):
+        FILE.write_text(page, "utf-8")
+    else:
+        assert words(page) == words(PAGE)
     assert compared == PAGE.count("```text") > 0
     assert [path for path in re.findall(r"`(outputs/\S+)`", PAGE) if not Path(path).exists()] == []
