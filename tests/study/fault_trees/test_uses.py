@@ -7,8 +7,11 @@ import pytest
 
 from fault_tree_support import basic, gate, tops, with_model
 from ops_support import invoke
+from plantrisk.cli.explaining import in_brief
 from plantrisk.hazards.fault_trees.picture import outline
+from plantrisk.stages import uncertainty
 from plantrisk.stages.terms import read_solution
+from plantrisk.store.queries.explanation import explain
 from plantrisk.store.queries.fault_trees import (
     explain_fault_trees,
     stored_fault_tree,
@@ -127,6 +130,13 @@ def test_plant_a_has_a_tree_that_changes_none_of_its_figures():
     sent = gauge + (1 - gauge) * 0.003 * 0.05
     assert tops(study) == pytest.approx({"overfill": sent * (1 - (1 - switches) * 0.995 * 0.999)})
     assert study.fault_trees["top_event_uses"].empty
+
+
+def test_the_short_explanation_goes_down_to_the_basic_events(tmp_path):
+    with staged(write_study(tmp_path / "s", equipment=TWO_TANKS, **TABLES), "ranking") as store:
+        uncertainty.run(store)
+        brief = in_brief(explain(store.connection, "T1"))
+    assert "Basic events of overfill" in brief and "basic_events.csv row 2" in brief
 
 
 def test_a_study_that_is_checked_and_then_run_solves_its_trees_once(tmp_path):

@@ -5,7 +5,7 @@ import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from functools import reduce
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -25,7 +25,6 @@ from plantrisk.hazards.fault_trees.modules import (
     Graph,
     companions,
     modules,
-    nodes_in,
 )
 from plantrisk.hazards.fault_trees.ordering import orders, unfolded_sizes
 
@@ -53,20 +52,21 @@ def build(graph: Graph, max_nodes: int) -> Diagram:
         return solved[literal >> 1] ^ (literal & 1)
 
     for head, gates in modules(graph):
+        own = gates[head]
+        if len(gates) == 1 and own.logic == AND and len(set(own.nodes)) == len(own.nodes):
+            solved[head] = nodes.all_of(list(map(translated, own.literals)))
+            continue
         stand_in: dict[int, int] = {}
         for group in companions(gates):
             # The first of the group stands for them all.
             solved[group[0] >> 1] = nodes.all_of(list(map(translated, group))) ^ (group[0] & 1)
             stand_in |= dict.fromkeys(group, group[0])
-        for node, (logic, literals, _) in gates.items():
-            if logic == AND:
-                kept = dict.fromkeys(stand_in.get(literal, literal) for literal in literals)
+        for node, formula in gates.items():
+            if not stand_in.keys().isdisjoint(formula.literals):
+                kept = dict.fromkeys(map(stand_in.get, formula.literals, formula.literals))
                 gates[node] = Formula(AND, tuple(kept))
-        if len(gates) == len(gates[head].literals) == 1:
-            solved[head] = translated(gates[head].literals[0])
-        else:
-            function, order = _race(gates, max_nodes)
-            solved[head] = nodes.add(function, [solved[node] for node in order])
+        function, order = _race(gates, max_nodes)
+        solved[head] = nodes.add(function, [solved[node] for node in order])
         if nodes.count > max_nodes:
             raise _too_many(max_nodes)
     return Diagram(graph.events, nodes.layers, nodes.branches(), translated(graph.top))
@@ -124,12 +124,12 @@ class _Attempt:
     def run(self, gates: Formulas) -> BCDDFunction | None:
         """The last gate's function, or None if it does not fit."""
         built = self._built
-        uses = Counter(node for gate in gates for node in nodes_in(gates, gate))
+        uses = Counter(chain.from_iterable(formula.nodes for formula in gates.values()))
         try:
             for gate, formula in gates.items():
                 inputs = [~built[n >> 1] if n & 1 else built[n >> 1] for n in formula.literals]
                 built[gate] = self._gate(formula, inputs)
-                for node in nodes_in(gates, gate):
+                for node in formula.nodes:
                     uses[node] -= 1
                     if not uses[node]:
                         del built[node]
@@ -182,21 +182,26 @@ class _Nodes:
     def __init__(self, events: int) -> None:
         self.count = events + 1
         self._branches: list[Literals] = [np.zeros((self.count, 2), np.int32)]
+        self._chained: list[tuple[int, int]] = []
         self.layers: list[Layer] = []
+
+    def _close_chains(self) -> None:
+        self._branches.append(np.array(self._chained, np.int32).reshape(-1, 2))
+        self._chained = []
 
     def branches(self) -> Literals:
         """A negated literal leads to the negations of the plain one's branches."""
+        self._close_chains()
         plain = np.concatenate(self._branches)
         return np.hstack([plain, plain ^ 1]).reshape(-1, 2)
 
     def all_of(self, literals: list[int]) -> int:
         """The AND of independent variables is a chain."""
-        branches, below = [], literals[0]
+        branches, below = self._chained, literals[0]
         for literal in literals[1:]:
             branches.append((FALSE, below) if literal & 1 else (below, FALSE))
             below, self.count = 2 * self.count, self.count + 1
             self.layers.append(Layer(below, below + 2, literal & ~1))
-        self._branches.append(np.array(branches, np.int32))
         return below
 
     def add(self, function: BCDDFunction, variables: list[int]) -> int:
@@ -212,6 +217,7 @@ class _Nodes:
 
         tests = np.array(variables, np.int32)[levels][rows[:, 0]]
         branches, top = literals(rows[:, 1:]), int(literals(np.array(root)))
+        self._close_chains()
         self._branches.append(np.where(tests[:, None] & 1, branches[:, ::-1], branches))
         for start, stop in _runs(rows[:, 0]):
             first, end = 2 * (self.count + start), 2 * (self.count + stop)

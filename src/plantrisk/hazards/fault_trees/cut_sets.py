@@ -28,7 +28,15 @@ def _least_costs(diagram: Diagram, probabilities: Floats) -> Floats:
     cost[TRUE], cost[FALSE] = 0.0, inf
     with np.errstate(divide="ignore"):
         cost[2 : 2 * len(diagram.events) + 2 : 2] = _LEAST_COST - np.log(probabilities)
+    single, branches = cost.data, diagram.branches.ravel().data
     for start, stop, test in diagram.layers:
+        # Most layers of a small tree have one node, for which numpy's calls cost more than the sum.
+        if stop - start == 2:
+            yes, no = single[test], single[test + 1]
+            high, low = branches[2 * start], branches[2 * start + 1]
+            single[start] = min(yes + single[high], no + single[low])
+            single[start + 1] = min(yes + single[high ^ 1], no + single[low ^ 1])
+            continue
         ways = cost.take(diagram.branches[start:stop])
         ways += cost[test : test + 2]
         np.minimum(ways[:, 0], ways[:, 1], out=cost[start:stop])
@@ -55,7 +63,7 @@ def leading_cut_sets(
         if steps > _MOST_STEPS:
             return [sorted(members) for members in found], False
         total, _, members, pending = heappop(heap)
-        if any(known <= members for known in found):
+        if any(map(members.issuperset, found)):
             continue
         # Follow the cheapest way to its end, and keep each other way for later.
         while pending:
@@ -65,7 +73,7 @@ def leading_cut_sets(
                 continue
             if node <= events:
                 members |= {node - 1}
-                if any(known <= members for known in holding.get(node - 1, ())):
+                if any(map(members.issuperset, holding.get(node - 1, ()))):
                     break
                 continue
             test, way, other = tests[literal], branches[2 * literal], branches[2 * literal + 1]

@@ -77,7 +77,15 @@ class Diagram(NamedTuple):
         gain[1::2] = -gain[::2]
         weight = np.zeros(len(chance))
         weight[self.top] = 1.0
+        single, p, branches = weight.data, chance.data, self.branches.ravel().data
         for start, stop, test in reversed(self.layers):
+            # Most layers of a small tree have one node, which needs no arrays.
+            if stop - start == 2:
+                net = single[start] - single[start + 1]
+                single[branches[2 * start]] += net * p[test]
+                single[branches[2 * start + 1]] += net * p[test + 1]
+                single[test] += net * gain.item(start)
+                continue
             own = weight[start:stop]
             passed_on = own[:, None] * chance[test : test + 2]
             np.add.at(weight, self.branches[start:stop].ravel(), passed_on.ravel())

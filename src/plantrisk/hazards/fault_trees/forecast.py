@@ -11,7 +11,7 @@ from itertools import pairwise
 from math import log
 from typing import NamedTuple
 
-from plantrisk.hazards.fault_trees.modules import AT_LEAST, Formulas
+from plantrisk.hazards.fault_trees.modules import Formulas
 
 # Nothing is judged before this many nodes are made, nor before this share of the limit is.
 _FEWEST_NODES, _LEAST_SHARE = 1_000_000, 0.05
@@ -30,8 +30,8 @@ class _Reading(NamedTuple):
 class Forecast:
     def __init__(self, gates: Formulas, max_nodes: int) -> None:
         self._planned = sum(
-            needed * (len(inputs) - needed + 1) if logic == AT_LEAST else len(inputs) - 1
-            for logic, inputs, needed in gates.values()
+            gate.at_least * (len(gate.nodes) - gate.at_least + 1) or len(gate.nodes) - 1
+            for gate in gates.values()
         )
         self._judged_from = max(_FEWEST_NODES, _LEAST_SHARE * max_nodes)
         self._max_nodes = max_nodes

@@ -7,7 +7,7 @@ rest of the tree, and so can be solved alone and stand in the rest as one variab
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from itertools import chain
 
 from plantrisk.hazards.fault_trees.model import Gate, Model, inputs_first
 
@@ -15,17 +15,19 @@ TRUE, FALSE = 0, 1
 AND, XOR, AT_LEAST = "and", "xor", "atleast"
 
 
-class Formula(NamedTuple):
-    logic: str
-    literals: tuple[int, ...]
-    at_least: int = 0
+class Formula:
+    __slots__ = ("at_least", "literals", "logic", "nodes")
+
+    def __init__(self, logic: str, literals: tuple[int, ...], at_least: int = 0) -> None:
+        self.logic, self.literals, self.at_least = logic, literals, at_least
+        self.nodes = [literal >> 1 for literal in literals]
 
 
 Formulas = dict[int, Formula]
 
 
-def nodes_in(formulas: Formulas, node: int) -> list[int]:
-    return [literal >> 1 for literal in formulas[node].literals] if node in formulas else []
+def nodes_in(formulas: Formulas, node: int) -> Sequence[int]:
+    return formulas[node].nodes if node in formulas else ()
 
 
 class Graph:
@@ -38,11 +40,10 @@ class Graph:
         self._known: dict[tuple[str, int, tuple[int, ...]], int] = {}
         literals = {name: 2 * node for node, name in enumerate(self.events, start=1)}
         for name in names:
-            inputs = [literals[below] for below in model.inputs_of(name)]
-            if name in model.gates:
-                literals[name] = self._gate(model.gates[name], inputs)
-            elif inputs:
-                literals[name] = self._or([literals[name], *inputs])
+            if gate := model.gates.get(name):
+                literals[name] = self._gate(gate, [literals[below] for below in gate.inputs])
+            elif cause := model.events[name].common_cause:
+                literals[name] = self._or([literals[name], literals[cause]])
         self.top = literals[names[-1]]
 
     def _gate(self, gate: Gate, inputs: list[int]) -> int:
@@ -64,8 +65,9 @@ class Graph:
         raise ValueError(f"Gate {gate.name} has the unknown logic {gate.logic}")
 
     def _and(self, inputs: list[int]) -> int:
-        kept = dict.fromkeys(literal for literal in inputs if literal != TRUE)
-        if FALSE in kept or any(literal ^ 1 in kept for literal in kept):
+        kept = dict.fromkeys(inputs)
+        kept.pop(TRUE, None)
+        if FALSE in kept or len({literal >> 1 for literal in kept}) < len(kept):
             return FALSE
         return self._add(Formula(AND, tuple(kept))) if len(kept) > 1 else next(iter(kept), TRUE)
 
@@ -97,20 +99,20 @@ def modules(graph: Graph) -> Iterator[tuple[int, Formulas]]:
     """Each module and its own gates, inputs first. An AND takes in the ANDs that only it uses."""
     formulas = graph.formulas
     gates, heads = _find_modules(formulas, graph.top >> 1)
-    uses = Counter(node for gate in gates for node in nodes_in(formulas, gate))
+    uses = Counter(chain.from_iterable(formulas[gate].nodes for gate in gates))
+    inner_gates = formulas.keys() - heads
+    absorbed = {2 * n for n in inner_gates if uses[n] == 1 and formulas[n].logic == AND}
 
     def flattened(node: int) -> Formula:
         formula = formulas[node]
-        if formula.logic != AND:
+        if formula.logic != AND or absorbed.isdisjoint(formula.literals):
             return formula
         kept: dict[int, None] = {}
         waiting = list(reversed(formula.literals))
         while waiting:
             literal = waiting.pop()
-            below = literal >> 1
-            is_own = below in formulas and below not in heads and uses[below] == 1
-            if is_own and not literal & 1 and formulas[below].logic == AND:
-                waiting += reversed(formulas[below].literals)
+            if literal in absorbed:
+                waiting += reversed(formulas[literal >> 1].literals)
             else:
                 kept[literal] = None
         return Formula(AND, tuple(kept))
@@ -120,7 +122,7 @@ def modules(graph: Graph) -> Iterator[tuple[int, Formulas]]:
 
         def inner(node: int) -> list[int]:
             own[node] = flattened(node)
-            return [n for n in nodes_in(own, node) if n in formulas and n not in heads]
+            return [n for n in own[node].nodes if n in inner_gates]
 
         return {node: own[node] for node in inputs_first([head], inner)}
 
@@ -136,19 +138,23 @@ def _find_modules(formulas: Formulas, top: int) -> tuple[list[int], set[int]]:
     first: dict[int, int] = {}
     last: dict[int, int] = {}
     left: dict[int, int] = {}
-    waiting, clock = [(top, False)], 0
+    # A gate is left when its complement comes up.
+    waiting, clock = [top], 0
     while waiting:
-        node, leaving = waiting.pop()
-        last[node] = clock = clock + 1
-        if leaving:
-            left[node] = clock
-        elif first.setdefault(node, clock) == clock and node in formulas:
-            waiting.append((node, True))
-            waiting += [(below, False) for below in reversed(nodes_in(formulas, node))]
+        node, clock = waiting.pop(), clock + 1
+        if node < 0:
+            left[~node] = last[~node] = clock
+            continue
+        last[node] = clock
+        if node not in first:
+            first[node] = clock
+            if node in formulas:
+                waiting.append(~node)
+                waiting += reversed(formulas[node].nodes)
     heads = set()
     for gate, time in left.items():
-        inputs = nodes_in(formulas, gate)
-        earliest, latest = min(first[n] for n in inputs), max(last[n] for n in inputs)
+        inputs = formulas[gate].nodes
+        earliest, latest = min(map(first.__getitem__, inputs)), max(map(last.__getitem__, inputs))
         if first[gate] < earliest and latest < time:
             heads.add(gate)
         first[gate], last[gate] = min(first[gate], earliest), max(last[gate], latest)

@@ -7,6 +7,7 @@ takes the module's gates, inputs first.
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from itertools import repeat
 
 from plantrisk.hazards.fault_trees.model import inputs_first
 from plantrisk.hazards.fault_trees.modules import Formulas, nodes_in
@@ -38,8 +39,8 @@ def _supports(gates: Formulas) -> dict[int, int]:
 def unfolded_sizes(gates: Formulas) -> dict[int, float]:
     """How many leaves each gate would have if nothing were shared."""
     sizes: dict[int, float] = {}
-    for gate in gates:
-        sizes[gate] = sum(sizes.get(node, 1.0) for node in nodes_in(gates, gate))
+    for gate, formula in gates.items():
+        sizes[gate] = sum(map(sizes.get, formula.nodes, repeat(1.0)))
     return sizes
 
 
@@ -55,7 +56,7 @@ def _nearest_first(gates: Formulas) -> list[int]:
         nonlocal placed
         if node not in gates:
             placed |= bits[node]
-        waiting = nodes_in(gates, node)
+        waiting = list(nodes_in(gates, node))
         while waiting:
             waiting.remove(chosen := max(waiting, key=nearness))
             yield chosen
@@ -90,11 +91,11 @@ def _heaviest_first(gates: Formulas) -> list[int]:
 def orders(gates: Formulas) -> Iterator[list[int]]:
     """Each is worked out only when asked for, since the first mostly does."""
     sizes = unfolded_sizes(gates)
-    uses = Counter(node for gate in gates for node in nodes_in(gates, gate))
 
     def of_nodes() -> Iterator[list[int]]:
         yield _depth_first(gates, lambda node: sizes.get(node, 1.0))
         yield _depth_first(gates, lambda node: -sizes.get(node, 1.0))
+        uses = Counter(node for formula in gates.values() for node in formula.nodes)
         yield _depth_first(gates, lambda node: -uses[node])
         yield _depth_first(gates, lambda _: 0)
         if uses.total() * len(uses) <= _MOST_STEPS:
