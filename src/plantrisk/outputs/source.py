@@ -23,6 +23,16 @@ FATES = """
 SELECT fate, sum(substance_kg_per_year) AS kg_per_year FROM spill_fates
 GROUP BY fate ORDER BY min(rowid)
 """
+# The substances take turns, or one toxic gas would hide every fire. Unknown goes before harmless.
+_MOST_HARMFUL = """
+SELECT id FROM (
+    SELECT id, substance, row_number() OVER (
+        ORDER BY coalesce(deaths_per_year, 0) DESC, (lethal_area_m2_per_year = 0) IS TRUE,
+                 lethal_area_m2_per_year DESC, rank, e.rowid
+    ) AS place
+    FROM equipment e LEFT JOIN equipment_risk ON id = equipment_id
+) ORDER BY row_number() OVER (PARTITION BY substance ORDER BY place), place LIMIT ?
+"""
 
 
 @dataclass(frozen=True)
@@ -42,10 +52,19 @@ def run_label(store: RunStore) -> RunLabel:
     return RunLabel(*runs.iloc[0]) if len(runs) else RunLabel()
 
 
+def sql_of(name: str) -> str:
+    return (Path(__file__).parent / "sql" / f"{name}.sql").read_text(encoding="utf-8")
+
+
 def select(store: RunStore, name: str, **parameters: Any) -> pd.DataFrame:
     """The result of `sql/<name>.sql`."""
-    sql = (Path(__file__).parent / "sql" / f"{name}.sql").read_text(encoding="utf-8")
-    return store.query(sql, parameters or None)
+    return store.query(sql_of(name), parameters or None)
+
+
+def most_harmful(store: RunStore, count: int) -> list[str]:
+    """The ids of the items that harm people most, whatever the study ranks by."""
+    rows = store.connection.execute(_MOST_HARMFUL, [count]).fetchall()
+    return [name for (name,) in rows]
 
 
 def site_crs(store: RunStore) -> tuple[str | None, str | None]:

@@ -116,3 +116,18 @@ def plain(name: str) -> str:
     """`pool_fire` as `Pool fire`."""
     words = name.replace("_", " ")
     return words[:1].upper() + words[1:]
+
+
+_RELEASES = {"10min": "All in 10 min", "tank_fire": "Tank-top fire"}
+_OUTCOMES = {"overpressure": "Burst", "missiles": "Fragments", "tank_fire": "Tank-top fire"}
+
+
+def release_words(release: str) -> str:
+    """`25mm` as `25 mm hole`."""
+    if release.endswith("mm"):
+        return f"{release.removesuffix('mm')} mm hole"
+    return _RELEASES.get(release) or plain(release).replace("kg/s", " kg/s")
+
+
+def outcome_words(outcome: str) -> str:
+    return _OUTCOMES.get(outcome) or plain(outcome)

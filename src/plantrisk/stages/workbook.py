@@ -1,4 +1,4 @@
-"""Writes the ranking, the cascade tables and the findings as an Excel workbook."""
+"""Writes the main results as an Excel workbook."""
 
 from plantrisk.outputs.workbook import WORKBOOK_FILE, write_workbook
 from plantrisk.store.database.run_store import RunStore

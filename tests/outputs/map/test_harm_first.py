@@ -113,7 +113,7 @@ def test_the_report_the_workbook_and_the_layers_tell_the_same(browser, out):
     with open_page(browser, out / "report.html") as page:
         assert page.inner_text("#verdict").startswith("Incomplete")
         assert {row[1] for row in table_rows(page, "#criteria table")} == {"Incomplete"}
-        assert "Where the verdict is incomplete" in page.text_content("#uncertainty")
+        assert "Where the verdict is incomplete" in page.text_content("#criteria")
         assert page.locator("#ranking th").nth(3).inner_text() == "Expected deaths"
         assert "can kill" in page.inner_text("#equipment-plan .legend")
         assert "P" in page.locator("#equipment-plan .labels text").all_text_contents()

@@ -18,7 +18,7 @@ from maps_support import (
     sql,
     table_rows,
 )
-from plantrisk.outputs.report.plans import risk_classes
+from plantrisk.outputs.report.classes import risk_classes
 from plantrisk.outputs.wording import MEASURES
 from support import item, staged, write_study
 

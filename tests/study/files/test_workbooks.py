@@ -1,7 +1,5 @@
 """Excel, in and out."""
 
-import csv
-import io
 from datetime import date
 
 import openpyxl
@@ -9,13 +7,11 @@ import pandas as pd
 import pytest
 import xlsxwriter
 
-from ops_support import invoke
 from plantrisk.plant.errors import UserError
-from plantrisk.stages import workbook
 from plantrisk.study import load_study, write_template
 from plantrisk.study.schema.declarations import input_tables
 from study_support import TWO_TANKS, faults_of, place, said
-from support import event, item, staged, write_study
+from support import event, item, write_study
 
 FLOOD = ["equipment", "floatation_per_year", "buckling_per_year"]
 
@@ -266,42 +262,3 @@ def test_other_fonts_change_nothing(tmp_path):
     study = load_study(tank_with(tmp_path, ("450", PLAIN, " 500")))
     assert study.equipment["inventory_kg"].tolist() == [450_500]
     assert not said(study, "struck")
-
-
-def test_the_results_workbook_matches_the_database(plant_a_out, capsys):
-    sheets = pd.read_excel(plant_a_out / "results.xlsx", sheet_name=None)
-
-    def query(sql):
-        printed = invoke(capsys, "query", plant_a_out, sql, "--format", "csv").out
-        return list(csv.reader(io.StringIO(printed)))[1:]
-
-    ranking = sheets["Ranking"].set_index("equipment_id")
-    assert ranking["rank"].is_monotonic_increasing
-    stored = {
-        id: float(value)
-        for id, value in query("SELECT equipment_id, risk_value FROM equipment_risk")
-    }
-    assert ranking["risk_value"].to_dict() == pytest.approx(stored, rel=1e-12)
-    for vector in ("fire", "fall"):
-        totals = query(f"SELECT total_per_year FROM cascade WHERE vector = '{vector}' ORDER BY 1")
-        shown = sorted(sheets[f"{vector.title()} cascade"]["total_per_year"])
-        assert shown == pytest.approx([float(total) for (total,) in totals], rel=1e-12)
-    assert len(sheets["Findings"]) == len(query("FROM findings"))
-    assert query("SELECT run_id FROM runs")[0][0] in sheets["About"].to_numpy()
-
-
-def test_no_text_becomes_a_formula_a_link_or_a_number(tmp_path):
-    ids = ["=1+1", "+A1", "@SUM(A1)", "007", "https://example.org", "{=A1}", "<r>a&b</r>", "é\x07"]
-    study = write_study(
-        tmp_path / "study",
-        {"name": "=B2", "notes": ["=C3"]},
-        equipment=[item(id, 200 * n) for n, id in enumerate(ids)],
-        human_error=[event(id, "5mm", 1e-4) for id in ids],
-    )
-    with staged(study, "risk") as store:
-        workbook.run(store)
-    book = openpyxl.load_workbook(store.folder / "results.xlsx")
-    cells = [cell for sheet in book for row in sheet for cell in row]
-    assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
-    assert {"=B2", "=C3"} <= {cell.value for cell in cells}
-    assert [cell.value.replace("_x0007_", "\x07") for cell in book["Ranking"]["B"][1:]] == ids

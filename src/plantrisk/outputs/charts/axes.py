@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from html import escape
 from typing import Literal
 
-from plantrisk.outputs.colours import hazard_colours
+from plantrisk.outputs.colours import FAINT, INK, hazard_colours
 from plantrisk.outputs.wording import plain
+from plantrisk.risk.people.criteria import limits_along
 from plantrisk.store.database.run_store import RunStore
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8c6d31")
-INK, FAINT = "#1b2430", "#dde1e6"
 _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM, _LEGEND_ROW = 420, 52, 406, 10, 250, 17
 _MOST_DECADES = 9
 
@@ -142,8 +142,8 @@ def fn_chart(store: RunStore) -> str:
     cautions = ("#b3261e", "#6b7280", "#7b3294")
     lines = store.read("criteria_lines").groupby("name", sort=False)
     for number, (name, rows) in enumerate(lines):
-        deaths, frequency = list(rows["deaths"]), list(rows["frequency_per_year"])
-        series.append(
-            Series(str(name), deaths, frequency, "dashed", cautions[number % len(cautions)])
-        )
+        # A line binds past its last point, so it is drawn as far as the curve goes.
+        points, limits = limits_along(rows, total["deaths"].to_numpy(float)[-1:])
+        colour = cautions[number % len(cautions)]
+        series.append(Series(str(name), list(points), list(limits), "dashed", colour))
     return log_chart(series, "Deaths in one accident, N", "N or more, per year")

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from plantrisk.outputs.charts.axes import COLOURS, INK, Series, log_chart
+from plantrisk.outputs.charts.axes import COLOURS, Series, log_chart
+from plantrisk.outputs.colours import INK
 from plantrisk.outputs.wording import plain
 from plantrisk.store.database.run_store import RunStore
 

@@ -1,177 +1,183 @@
-"""The report's two maps: the items by their risk, and the contours of individual risk."""
+"""The report's plans: the items by their risk, and the contours of individual risk."""
 
 import math
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-import pandas as pd
 import shapely
 
-from plantrisk.outputs.charts.axes import INK
+from plantrisk.outputs.colours import CONTOUR_COLOURS, INK, PEOPLE_COLOUR
 from plantrisk.outputs.framing import plant_frame, points_in_frame
-from plantrisk.outputs.report.numbers import NO_DATA, round_number
-from plantrisk.outputs.report.sheet import Shapes, Sheet
+from plantrisk.outputs.report.blocks import Figure, Row
+from plantrisk.outputs.report.classes import risk_classes
+from plantrisk.outputs.report.numbers import count, given
+from plantrisk.outputs.report.results import RANKING, Results
+from plantrisk.outputs.report.sheet import Frame, Shapes, Sheet
 from plantrisk.outputs.source import DRAWN_BUNDS, DRAWN_FENCES, site_crs
-from plantrisk.outputs.wording import CAN_KILL, LETHAL_AREA
-from plantrisk.plant.arrays import Flags, Floats
-from plantrisk.store.database.run_store import RunStore
+from plantrisk.outputs.wording import LETHAL_AREA
 
-# ColorBrewer's YlOrRd and Blues (Cynthia Brewer). Both darken steadily, so they print in grey.
-_RISK = ("#ffeda0", "#fed976", "#feb24c", "#fd8d3c", "#fc4e2a", "#e31a1c", "#bd0026", "#800026")
-_CONTOURS = {-8: "#f3f8fd", -7: "#deebf7", -6: "#c6dbef", -5: "#9ecae1", -4: "#6baed6"}
-_CONTOUR_LINE, _PEOPLE, _BUND, _UNKNOWN = "#08519c", "#14501f", "#eceae4", "#c9ced6"
-_ZERO, _CAN_KILL = "#ffffff", "#e3d0ee"
-_MOST_CLASSES = 7
-# Fewer classes take only the middle of the ramp, so that close values do not look far apart.
-_WHOLE_RAMP_CLASSES = 5
-_MOST_LABELS = 60
-# An item or a receptor is drawn at least this wide, so that it shows on a large site.
-_LEAST_SIZE = 2.5
-_PIPE_WIDTH = 3.0
+_BUND, _WATER, _ITEMS = "#eceae4", "#b7c9d3", "#4b5563"
+_MOST_LABELS, _LABELS_IN_A_CROWD, _LABELS_ON_THE_OVERVIEW = 50, 15, 3
+# The level that most criteria for the public name.
+_KEY_POWER = -6
+_TINT = 0.1
+# The plant and its highest contour get a plan of their own below this share of the whole's width.
+_CLOSE_UP_BELOW = 0.5
+_FULL, _SMALL = (700, 440), (340, 310)
+_AROUND = f"""
+SELECT 'bund' AS kind, footprint_wkb FROM {DRAWN_BUNDS} UNION ALL
+SELECT 'fence', footprint_wkb FROM {DRAWN_FENCES} UNION ALL
+SELECT 'water', footprint_wkb FROM input_waters UNION ALL
+SELECT 'assumed', footprint_wkb FROM site_boundary WHERE basis = 'assumed'
+"""
+_CONTOURS = "FROM risk_contours WHERE hazard IS NULL AND domino ORDER BY level_per_year"
 
-
-class Figure(NamedTuple):
-    """`legend` has a colour and its meaning."""
-
-    svg: str
-    legend: list[tuple[str, str]]
+Legend = list[tuple[str, str, str]]
 
 
-def _geometry(wkb: pd.Series) -> Shapes:
-    return np.asarray(shapely.from_wkb(wkb.to_numpy(dtype=object, na_value=None)))
+def _shapes(wkb: Sequence[Any]) -> Shapes:
+    return np.asarray(shapely.from_wkb(np.array(wkb, dtype=object)))
 
 
-def _visible(shapes: Shapes, least: float = _LEAST_SIZE) -> Shapes:
-    left, top, right, bottom = shapely.bounds(shapes).T
-    x, y, half = (left + right) / 2, (top + bottom) / 2, least / 2
-    small = np.maximum(right - left, bottom - top) < least
-    return np.where(small, shapely.box(x - half, y - half, x + half, y + half), shapes)
+def _tint(colour: str) -> str:
+    return "#" + "".join(f"{round(255 - _TINT * (255 - c)):02x}" for c in bytes.fromhex(colour[1:]))
 
 
-def risk_classes(values: Floats, lethal: Flags | bool = False) -> list[tuple[str, str, Flags]]:
-    """Colour, words and members of each class, highest first.
+def _with_count(place: Row) -> str:
+    return f"{place['name']} ({count(max(place['people_day'], place['people_night']))})"
 
-    As on the map page, classes are a decade wide, or 1-3-10 where the values are close.
-    """
-    classes = []
-    # A sum that rounding left just under an edge belongs above it.
-    lifted = values * (1 + 1e-5)
-    if len(positive := lifted[lifted > 0]):
-        least, most = positive.min(), positive.max()
-        powers = range(math.floor(math.log10(least)), math.floor(math.log10(most)) + 2)
-        steps = (1, 3) if most < 300 * least else (1,)
-        edges = [float(f"{step}e{power}") for power in powers for step in steps]
-        bands = [(a, b) for a, b in pairwise(edges) if b > least and a <= most][::-1]
-        shown = bands[:_MOST_CLASSES]
-        for place, (low, high) in enumerate(shown):
-            share = 0.5 + ((len(shown) - 1) / 2 - place) / (
-                max(len(shown), _WHOLE_RAMP_CLASSES) - 1
+
+def _width_m(frame: Frame) -> float:
+    return max(frame[2] - frame[0], frame[3] - frame[1])
+
+
+class Plans:
+    """Items go by their rank and people by their risk, and the first get labels first."""
+
+    def __init__(self, results: Results) -> None:
+        self.results, self.measure = results, results.leading_measure
+        items = results.store.connection.sql(
+            f"SELECT id, footprint_wkb, route_wkb, {self.measure.column} AS value, "
+            f"coalesce({LETHAL_AREA.column} > 0, false) AS lethal FROM {RANKING} "
+            "ORDER BY rank, position"
+        ).to_arrow_table()
+        self.crowded = len(items) > _MOST_LABELS
+        self.ids = items["id"][: _LABELS_IN_A_CROWD if self.crowded else None].to_pylist()
+        self.values, self.lethal = items["value"].to_numpy(), items["lethal"].to_numpy()
+        self.footprints, routes = (_shapes(items[n].to_pylist()) for n in items.column_names[1:3])
+        self.pipes = shapely.is_geometry(routes)
+        self.items = np.where(self.pipes, routes, self.footprints)
+        around = results.rows(_AROUND)
+        self.bunds, self.fences, self.waters, self.assumed = (
+            _shapes([row["footprint_wkb"] for row in around if row["kind"] == kind])
+            for kind in ("bund", "fence", "water", "assumed")
+        )
+        contours = results.rows(_CONTOURS)
+        self.powers = np.array([round(math.log10(row["level_per_year"])) for row in contours])
+        self.areas = _shapes([row["shape_wkb"] for row in contours])
+        places = results.receptors
+        points = shapely.points(np.array([(p["x_m"], p["y_m"]) for p in places]).reshape(-1, 2))
+        areas = _shapes([place["footprint_wkb"] for place in places])
+        self.people = np.where(shapely.is_geometry(areas), areas, points)
+        # The wind of a study with no georeference blows by the plan's own north.
+        self.north = "N" if site_crs(results.store)[0] else "Plan N"
+
+    def _frame(self, *others: Shapes) -> Frame:
+        shapes = np.concatenate([self.footprints, *others])
+        return plant_frame(shapes, np.pad(self.pipes, (0, len(shapes) - len(self.pipes))))
+
+    def _with_people(self, *others: Shapes) -> Frame:
+        """A frame that widens for the people who are near it."""
+        frame = self._frame(*others)
+        near = shapely.dwithin(self.people, shapely.box(*frame), _width_m(frame) / 2)
+        return self._frame(*others, shapely.centroid(self.people[near]))
+
+    def _surroundings(self, sheet: Sheet) -> Legend:
+        legend = []
+        waters = sheet.shapes(self.waters)
+        sheet.draw(waters[shapely.get_dimensions(waters) == 2], fill=_WATER, fill_opacity=0.6)
+        sheet.draw(waters, fill="none", stroke=_WATER, stroke_width=3)
+        if sheet.shows(self.waters).any():
+            legend.append(("line", _WATER, "water"))
+        fences = sheet.shapes(self.fences)
+        sheet.draw(fences, fill="none", stroke=INK, stroke_dasharray="6 3", stroke_width=0.8)
+        if sheet.shows(shapely.boundary(self.fences)).any():
+            legend.append(
+                ("dashes", INK, "assumed site boundary" if len(self.assumed) else "fence")
             )
-            words = f"{round_number(low)} to {round_number(high)}"
-            if place + 1 == len(shown) < len(bands):
-                low, words = math.ulp(0), f"under {round_number(high)}"
-            colour = _RISK[int(share * (len(_RISK) - 1) + 0.5)]
-            classes.append((colour, words, (lifted >= low) & (lifted < high)))
-    others = [
-        (_CAN_KILL, CAN_KILL, (values == 0) & lethal),
-        (_ZERO, "0", (values == 0) & np.logical_not(lethal)),
-        (_UNKNOWN, NO_DATA, np.isnan(values)),
-    ]
-    return classes + [entry for entry in others if entry[2].any()]
+        return legend
 
-
-def _fence(store: RunStore, sheet: Sheet) -> None:
-    fence = sheet.shapes(_geometry(store.query(f"FROM {DRAWN_FENCES}")["footprint_wkb"]))
-    sheet.draw(fence, fill="none", stroke=INK, stroke_dasharray="7 3", stroke_width=0.8)
-
-
-def _items(ranking: pd.DataFrame, sheet: Sheet, least: float) -> Shapes:
-    """On the sheet. A pipe is a band along its route."""
-    routes = sheet.shapes(_geometry(ranking["route_wkb"]))
-    bands = shapely.buffer(routes, least * _PIPE_WIDTH / _LEAST_SIZE / 2, quad_segs=2)
-    others = _visible(sheet.shapes(_geometry(ranking["footprint_wkb"])), least)
-    return np.where(shapely.is_geometry(routes), bands, others)
-
-
-def _frame(ranking: pd.DataFrame, others: Shapes) -> tuple[float, float, float, float]:
-    pipes = np.append(ranking["route_wkb"].notna(), np.zeros(len(others), bool))
-    return plant_frame(np.concatenate([_geometry(ranking["footprint_wkb"]), others]), pipes)
-
-
-def equipment_plan(store: RunStore, ranking: pd.DataFrame, measure: str) -> Figure:
-    """`ranking` has `id`, `footprint_wkb` and the measure. The highest ranks get labels first."""
-    bunds = _geometry(store.query(f"FROM {DRAWN_BUNDS}")["footprint_wkb"])
-    sheet = Sheet(frame := _frame(ranking, bunds))
-    sheet.draw(sheet.shapes(bunds), fill=_BUND, stroke="#b9b4a6", stroke_width=0.6)
-    _fence(store, sheet)
-    shapes = _items(ranking, sheet, _LEAST_SIZE)
-    # An outline would hide the colour of a speck.
-    specks = np.median(shapely.area(shapes)) < 4 * _LEAST_SIZE**2
-    lethal = ranking[LETHAL_AREA.column].to_numpy(dtype=float) > 0
-    classes = risk_classes(ranking[measure].to_numpy(dtype=float), lethal)
-    for colour, _, members in reversed(classes):
-        stroke = INK if not specks else _UNKNOWN if colour == _ZERO else "none"
-        sheet.draw(
-            shapes[members], fill=colour, stroke=stroke, stroke_width=0.7, fill_rule="nonzero"
+    def equipment(self) -> Figure:
+        sheet = Sheet(frame := self._frame(self.bunds), *_FULL)
+        sheet.draw(sheet.shapes(self.bunds), fill=_BUND, stroke="#b9b4a6", stroke_width=0.6)
+        around = self._surroundings(sheet) + [("area", _BUND, "bund")] * (len(self.bunds) > 0)
+        classes = risk_classes(self.values, self.lethal)
+        for colour, _, members in reversed(classes):
+            # In a crowd, outlines would hide the colours.
+            outline = _ITEMS if colour == "#ffffff" else "" if self.crowded else INK
+            sheet.solids(self.items[members], colour, outline)
+        named, pipes = self.items[: len(self.ids)].copy(), self.pipes[: len(self.ids)]
+        named[pipes] = points_in_frame(named[pipes], frame)
+        sheet.name(self.ids, named)
+        return Figure(
+            "equipment-plan",
+            f"{self.measure.label} of each item, {self.measure.unit}",
+            sheet.svg("Plan of the items, coloured by risk", self.north),
+            [("area", colour, words) for colour, words, _ in classes] + around,
+            "The highest ranks are named where there is room. The map page names all."
+            if sheet.label_count < len(self.items)
+            else "",
         )
-    routes = _geometry(ranking["route_wkb"])
-    pipes = shapely.is_geometry(routes)
-    shapes[pipes] = sheet.shapes(points_in_frame(routes[pipes], frame))
-    sheet.keep_clear(shapes[:_MOST_LABELS])
-    for name, shape, pipe in zip(ranking["id"][:_MOST_LABELS], shapes, pipes, strict=False):
-        if pipe:
-            sheet.label(name, [(shape.x, shape.y, i, j) for i in (1, -1) for j in (-1, 1)])
-        else:
-            sheet.label_beside(name, shape)
-    svg = sheet.svg("Plan of the items, coloured by risk", north=site_crs(store)[0] is not None)
-    return Figure(svg, [(colour, words) for colour, words, _ in classes])
 
+    def _contours(self, name: str, caption: str, sheet: Sheet, small: bool = False) -> Figure:
+        areas = sheet.shapes(self.areas)
+        colours = [CONTOUR_COLOURS[power] for power in self.powers]
+        lines = shapely.boundary(self.areas)
+        for place, (colour, power) in enumerate(zip(colours, self.powers, strict=True)):
+            width = 2.6 if power == _KEY_POWER else 1.3
+            sheet.draw(areas[[place]], fill=_tint(colour), stroke=colour, stroke_width=width)
+        around = self._surroundings(sheet)
+        sheet.solids(self.items, _ITEMS, least=1.5)
+        sheet.solids(self.people, PEOPLE_COLOUR, PEOPLE_COLOUR, least=6, opacity=0.35)
+        shown = sheet.shows(self.people)
+        places = self.results.receptors
+        # Workers stand among the items, where a small plan has no room for names.
+        named = [i for i in np.flatnonzero(shown) if not (small and places[i]["workers"])]
+        named = named[: _LABELS_ON_THE_OVERVIEW if small else _MOST_LABELS]
+        sheet.keep_clear(self.people[shown][:_MOST_LABELS])
+        for power, line, colour in reversed(list(zip(self.powers, lines, colours, strict=True))):
+            # Each on a bearing of its own, since the lowest contours lie close together.
+            sheet.name_line(given(10.0**power), line, colour, bearing_deg=150 - 25 * power)
+        names = [places[i]["name"] if small else _with_count(places[i]) for i in named]
+        sheet.name(names, self.people[named], PEOPLE_COLOUR)
+        levels = [
+            ("line", colour, given(10.0**power))
+            for power, colour, seen in zip(self.powers, colours, sheet.shows(lines), strict=True)
+            if seen
+        ]
+        people = "people" if small else "people (the most by day or night)"
+        legend = [*levels[::-1], *[("area", PEOPLE_COLOUR, people)] * int(shown.any()), *around]
+        off = int((~shown).sum())
+        note = f"{off:,} of {len(shown):,} places with people lie beyond this plan." * (off > 0)
+        return Figure(name, caption, sheet.svg(caption, self.north), legend, note)
 
-def contour_plan(store: RunStore, ranking: pd.DataFrame) -> Figure | None:
-    """All hazards, with domino. None where no level is reached."""
-    contours = store.query(
-        "SELECT level_per_year, shape_wkb FROM risk_contours "
-        "WHERE hazard IS NULL AND domino ORDER BY level_per_year"
-    )
-    if contours.empty:
-        return None
-    areas = _geometry(contours["shape_wkb"])
-    sheet = Sheet(_frame(ranking, areas))
-    areas, legend = sheet.shapes(areas), []
-    for place, level in enumerate(contours["level_per_year"]):
-        colour = _CONTOURS[round(math.log10(level))]
-        sheet.draw(areas[place : place + 1], fill=colour, stroke=_CONTOUR_LINE, stroke_width=0.7)
-        legend.append((colour, f"{round_number(level)} or more"))
-    _fence(store, sheet)
-    items = _items(ranking, sheet, 1.5)
-    sheet.draw(items, fill=INK, fill_rule="nonzero")
-    sheet.keep_clear(items[ranking["route_wkb"].isna()][:_MOST_LABELS])
+    def contours(self) -> list[Figure]:
+        """All hazards, with domino. Empty where no level is reached."""
+        if not len(self.areas):
+            return []
+        whole, near = self._with_people(self.areas), self._with_people(self.areas[-1:])
+        caption = "Individual risk per year"
+        figures = [self._contours("contour-plan", caption, Sheet(whole, *_FULL))]
+        if _width_m(near) < _CLOSE_UP_BELOW * _width_m(whole):
+            close = Sheet(near, *_FULL)
+            figures.append(self._contours("contour-close-up", f"{caption}, near the site", close))
+        return figures
 
-    people = store.query("FROM receptors ORDER BY individual_risk_per_year DESC, rowid")
-    points = shapely.points(people[["x_m", "y_m"]].to_numpy(dtype=float).reshape(-1, 2))
-    places = np.where(people["footprint_wkb"].isna(), points, _geometry(people["footprint_wkb"]))
-    places = _visible(sheet.shapes(places), 4)
-    sheet.draw(
-        places,
-        fill=_PEOPLE,
-        fill_opacity=0.3,
-        stroke=_PEOPLE,
-        stroke_width=0.8,
-        fill_rule="nonzero",
-    )
-    # A name across another place would be read as that one's.
-    sheet.keep_clear(places[:_MOST_LABELS])
-    for name, place in zip(people["name"][:_MOST_LABELS], places, strict=False):
-        sheet.label_beside(name, place, _PEOPLE)
-    for level, area in zip(contours["level_per_year"], areas, strict=True):
-        ring = max(shapely.get_parts(area), key=shapely.area).exterior
-        along = shapely.get_coordinates(
-            shapely.line_interpolate_point(ring, np.arange(24) / 24, normalized=True)
-        )
-        highest_first = along[np.argsort(along[:, 1])]
-        spots = [(x, y, 0, 0) for x, y in highest_first]
-        # On a plate, since a line that runs through an exponent hides its minus.
-        sheet.label(round_number(level), spots, _CONTOUR_LINE, plate=True)
-    svg = sheet.svg("Contours of individual risk", north=site_crs(store)[0] is not None)
-    return Figure(svg, legend[::-1] + [("#b8cbbc", "people")] * (len(people) > 0))
+    def overview(self) -> Figure | None:
+        """A small plan that holds the key contour, or else the highest."""
+        if not len(self.areas):
+            return None
+        key = self.areas[self.powers >= min(_KEY_POWER, self.powers.max())]
+        sheet = Sheet(self._with_people(key), *_SMALL)
+        return self._contours("summary-plan", "Individual risk per year", sheet, small=True)

@@ -130,8 +130,8 @@ class UnreadableError(UserError):
     """The file is damaged, locked or someone else's."""
 
 
-def records(connection: Connection, sql: str) -> list[dict[str, Any]]:
-    names = [column[0] for column in connection.execute(sql).description]
+def records(connection: Connection, sql: str, parameters: Any = None) -> list[dict[str, Any]]:
+    names = [column[0] for column in connection.execute(sql, parameters).description]
     return [dict(zip(names, row, strict=True)) for row in connection.fetchall()]
 
 
