@@ -9,7 +9,7 @@ import plantrisk
 from browser_support import chromium, open_page
 from plantrisk.outputs.colours import CONTOUR_COLOURS
 from plantrisk.outputs.report.numbers import percent
-from plantrisk.outputs.report.sections.summary import MOST_OMISSIONS
+from plantrisk.outputs.report.sections.summary import OMISSION_LINES
 from support import event, item, staged, write_study
 
 MARKUP = "<img src=x onerror=alert(1)>{{7*7}}${x}</svg>{% x"
@@ -21,7 +21,7 @@ FILL_THE_SUMMARY = """([omissions, long]) => {
   for (const [selector, most] of Object.entries(lists)) {
     const list = document.querySelector(selector);
     while (list.children.length < most) list.append(list.firstElementChild.cloneNode(true));
-    list.querySelectorAll("span").forEach((span) => span.append(long));
+    list.querySelectorAll("span").forEach((span) => { span.append(long); span.className = ""; });
   }
   const items = document.querySelector("#leading-items tbody");
   while (items.rows.length < 5) items.append(items.rows[0].cloneNode(true));
@@ -104,7 +104,7 @@ def pages_of_summary(page):
 
 def test_the_summary_is_one_page_of_a4(page, crowded):
     # No one study has every list full and every entry long.
-    crowded.evaluate(FILL_THE_SUMMARY, [MOST_OMISSIONS, "Words without end. " * 50])
+    crowded.evaluate(FILL_THE_SUMMARY, [OMISSION_LINES, "Words without end. " * 50])
     assert pages_of_summary(page) == pages_of_summary(crowded) == 1
     crowded.reload()
     shown = [row[1] for row in rows(crowded.locator("#summary-criteria"))]

@@ -9,7 +9,7 @@ from plantrisk.outputs.wording import plain
 from plantrisk.store.queries.bands import chance_text
 
 _CRITERIA = """
-SELECT c.*, chance_missed, coalesce(r.name, c.deaths || ' or more deaths') AS place, f.p05, f.p95
+SELECT c.*, chance_missed, coalesce(r.name, '≥' || c.deaths || ' deaths') AS place, f.p05, f.p95
 FROM criteria c LEFT JOIN criteria_chances USING (name, measure)
 LEFT JOIN receptors r ON r.id = c.receptor_id
 LEFT JOIN fn_percentiles f

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from plantrisk.outputs.report.blocks import Block, Column, Row, Table, Text, figure, table, words
 from plantrisk.outputs.report.numbers import NOTHING, percent, span, supported
@@ -14,20 +15,26 @@ from plantrisk.plant.errors import name_some
 from plantrisk.store.queries.assessment import Omission
 
 _MOST_CRITERIA, _MOST_ITEMS, _MOST_NAMES = 8, 5, 3
-MOST_OMISSIONS = 10
+OMISSION_LINES, _LINE_CHARACTERS = 11, 120
 _WORST_FIRST = ("missed", "incomplete", "met")
+
+
+class Gap(NamedTuple):
+    blocks_verdict: bool
+    text: str
+    lines: int
 
 
 @dataclass(frozen=True)
 class Summary:
-    """`omissions` says of each whether it blocks a verdict. `facts` are terms and their text."""
+    """`facts` are terms and their text."""
 
     criteria: Table
     plan: Block
     figures: Table
     items: Table
     facts: list[tuple[str, str]]
-    omissions: list[tuple[bool, str]]
+    omissions: list[Gap]
     more_omissions: int
 
 
@@ -92,19 +99,27 @@ def _facts(results: Results, warnings: int) -> Iterator[tuple[str, str]]:
         yield "Warnings:", f"{warnings}, under Assumptions. Read them before using these figures."
 
 
-def _omission(omission: Omission) -> str:
-    names = omission.items or [hazard.replace("_", " ") for hazard in omission.hazards]
-    return omission.what + (f" ({name_some(names, _MOST_NAMES)})" if names else "")
+def _gaps(omissions: list[Omission]) -> Iterator[Gap]:
+    """The first that fit."""
+    room = OMISSION_LINES
+    for omission in omissions:
+        names = omission.items or [hazard.replace("_", " ") for hazard in omission.hazards]
+        text = omission.what + (f" ({name_some(names, _MOST_NAMES)})" if names else "")
+        lines = 1 + (len(text) + len("Needed for a verdict: ") > _LINE_CHARACTERS)
+        if (room := room - lines) < 0:
+            return
+        yield Gap(omission.blocks_verdict, text, lines)
 
 
 def summary(results: Results, plans: Plans, criteria: list[Row], findings: list[Row]) -> Summary:
     omissions = [*results.assessment.blocking, *results.assessment.others]
+    gaps = list(_gaps(omissions))
     return Summary(
         _criteria(criteria),
         plans.overview() or Text(no_contours(results), "caution"),
         _figures(results),
         _items(results),
         list(_facts(results, sum(finding["level"] == "warning" for finding in findings))),
-        [(o.blocks_verdict, _omission(o)) for o in omissions[:MOST_OMISSIONS]],
-        max(len(omissions) - MOST_OMISSIONS, 0),
+        gaps,
+        len(omissions) - len(gaps),
     )
