@@ -23,7 +23,8 @@ def run_and_report(
             return run_study(study, out, keep=keep, same_study=same_study, say=say, advance=advance)
         from plantrisk.flows.study import run_study as flow
 
-        return flow(study, out, keep, same_study)
+        outcome: Outcome = flow(study, out, keep, same_study)
+        return outcome
 
     with ExitStack() as stack:
         if not direct:
