@@ -50,3 +50,7 @@ def test_the_bibliography_has_every_work_that_is_cited():
     cited = set().union(*map(citations, PAGES))
     assert ("jobson", "1996") in cited
     assert cited - citations(ROOT / "docs" / "bibliography.md") == set()
+
+
+def test_the_guides_stay_short():
+    assert sum(len(page.read_text("utf-8").split()) for page in GUIDES) < 25_000
