@@ -11,10 +11,8 @@ from plantrisk.store.publishing.output import Output
 
 
 @pytest.fixture(scope="session")
-def first_run(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("first")
-    plantrisk.run(depot(folder / "study"), folder / "out")
-    return folder / "out"
+def first_run(made_once):
+    return made_once("first", lambda at: plantrisk.run(depot(at / "study"), at / "out")) / "out"
 
 
 @pytest.fixture
@@ -30,11 +28,15 @@ def edited(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def second_run(first_run, tmp_path_factory):
+def second_run(first_run, made_once):
     """The folder of the run that `edited` adds to `out`."""
-    folder = tmp_path_factory.mktemp("second")
-    out = shutil.copytree(first_run, folder / "out")
-    return out / "runs" / plantrisk.run(depot(folder / "study", t1_per_year=5e-4), out).run_id
+
+    def make(folder):
+        out = shutil.copytree(first_run, folder / "out")
+        plantrisk.run(depot(folder / "study", t1_per_year=5e-4), out)
+
+    [run] = made_once("second", make).glob("out/runs/*-0002")
+    return run
 
 
 @pytest.fixture

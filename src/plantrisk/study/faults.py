@@ -33,7 +33,8 @@ def faults_at(
     remedy: str | Sequence[str],
 ) -> Iterator[Fault]:
     """One fault for each of these rows. Problem and remedy are one text, or one for each row."""
-    count = len(rows)
+    if not (count := len(rows)):
+        return
     problems = [problem] * count if isinstance(problem, str) else problem
     remedies = [remedy] * count if isinstance(remedy, str) else remedy
     values = rows[column] if column in rows else [None] * count

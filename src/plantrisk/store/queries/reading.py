@@ -137,8 +137,10 @@ def records(connection: Connection, sql: str, parameters: Any = None) -> list[di
 
 def columns_of(connection: Connection, table: str) -> list[str]:
     """Empty where the version that wrote the database had no such table."""
-    sql = "SELECT column_name FROM duckdb_columns() WHERE table_name = ? ORDER BY column_index"
-    return [name for (name,) in connection.execute(sql, [table]).fetchall()]
+    try:
+        return list(connection.sql(f"FROM {identifier(table)}").columns)
+    except duckdb.CatalogException:
+        return []
 
 
 def rank_by_of(settings: str) -> list[str]:

@@ -27,6 +27,7 @@ class Results:
     def __init__(self, out: Path, run_id: str | None = None) -> None:
         self._database = (database_of(out) if run_id is None else out / DATABASE_FILE).absolute()
         self.out = self._database.parent
+        self._seen: set[str] = set()
         if run_id is None:
             with read_database(self._database) as connection:
                 run_id = _latest(connection)
@@ -57,7 +58,9 @@ class Results:
     @property
     def tables(self) -> list[str]:
         with self._connect() as connection:
-            return [name for (name,) in connection.execute("SHOW TABLES").fetchall()]
+            names = [name for (name,) in connection.execute("SHOW TABLES").fetchall()]
+        self._seen = set(names)
+        return names
 
     @property
     def layers(self) -> list[str]:
@@ -74,7 +77,8 @@ class Results:
         return frame
 
     def table(self, name: str) -> pd.DataFrame:
-        if name not in (known := self.tables):
+        # Opening the file is most of the time that a small table takes.
+        if name not in self._seen and name not in (known := self.tables):
             raise KeyError(f"No table is named {name}. There are: {', '.join(known)}.")
         return self.query(f"FROM {identifier(name)}")
 

@@ -41,7 +41,7 @@ def check(study: Study) -> Iterator[Finding]:
 def _frequencies(study: Study) -> Iterator[Finding]:
     for name in _EVENT_TABLES:
         table = study.tables[name]
-        for column in input_tables()[name].columns.values():
+        for column in input_tables()[name].columns.values() if len(table) else ():
             if column.unit == "1/year" and len(rows := table[table[column.name] > 1]):
                 yield Finding(
                     "warning",

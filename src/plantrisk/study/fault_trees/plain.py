@@ -44,6 +44,8 @@ def read_tables(gates: Parsed, basic_events: Parsed, into: Definitions) -> None:
 def _claimed(table: Parsed, key: str, into: Definitions) -> Iterator[Row]:
     frame = table.frame
     into.unread |= bool(table.unread or frame[key].isna().any())
+    if frame.empty:
+        return
     for row in frame.astype(object).where(frame.notna(), None).to_dict("records"):
         if row[key] is not None and into.claim(row[key], row["file"], row["row"]) and row[SOUND]:
             yield row

@@ -90,8 +90,9 @@ def _check_rows(table: str, frame: pd.DataFrame, definitions: Definitions) -> No
     figure, report = FIGURES[table], definitions.report
 
     def refuse(rows: pd.Series, column: str, problem: str, remedy: str) -> None:
-        report.add(faults_at(frame[rows], column, problem, remedy))
-        frame[SOUND] &= ~rows
+        if rows.any():
+            report.add(faults_at(frame[rows], column, problem, remedy))
+            frame[SOUND] &= ~rows
 
     if not (definitions.places or definitions.unread):
         _drop_remarks(frame, figure, report)

@@ -49,6 +49,10 @@ class Placer:
     def place(self, parsed: Parsed, table: InputTable) -> None:
         """Add `x_m`, `y_m` and `footprint_wkb`."""
         frame = parsed.frame
+        if frame.empty:
+            frame["x_m"] = frame["y_m"] = np.empty(0)
+            frame["footprint_wkb"] = pd.Series(dtype=object)
+            return
         placed: Shapes = np.full(len(frame), None)
         taken = np.zeros(len(frame), dtype=bool)
         # Where each row would lie with its longitude and latitude swapped.
@@ -184,6 +188,8 @@ class Placer:
         if self._centre_m is None:
             return
         far = placed & ~(np.hypot(*(points - self._centre_m).T) <= _GRID_REACH_M)
+        if not far.any():
+            return
         problem = f"This lies more than {_GRID_REACH_M / 1e3:g} km from the middle of the plant"
         remedy = "Check its coordinates. Give each site a study of its own"
         column = "id" if "id" in frame else None

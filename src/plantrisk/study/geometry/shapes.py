@@ -85,6 +85,8 @@ def _join_ends(
     frame, other = parsed.frame, [f"{name}2" for name in pair]
     given, pipe = frame[other].notna(), frame["kind"] == "pipe"
     rows = given.any(axis=1) & frame[SOUND] & ~shapely.is_missing(shapes)
+    if not rows.any():
+        return
     ends = np.stack([frame[names].to_numpy(float) * scale for names in (pair, other)], axis=1)
     unlike = any(
         (a in parsed.in_metres) != (b in parsed.in_metres) for a, b in zip(pair, other, strict=True)

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
+import numpy as np
 import pandas as pd
 
 from plantrisk.plant.errors import Fault, Finding, name_some
@@ -33,13 +35,15 @@ from plantrisk.study.parsing.headers import (
 from plantrisk.study.parsing.numbers import COMMA, POINT, Written, marks_in, read_number
 from plantrisk.study.parsing.rows import Body, units_row
 from plantrisk.study.parsing.units import Conversion, unit_advice
-from plantrisk.study.schema.declarations import InputTable
+from plantrisk.study.schema.declarations import InputTable, input_tables
 
 # False for a row with a fault. Such rows stay until references are matched, so that one mistake
 # in an item is not reported again in every row that names the item.
 SOUND = "_sound"
 
 _DTYPES = {"number": "float64", "integer": "Int64", "bool": "boolean"}
+# As "str", but not held by Arrow, each of whose calls costs more than a small table's work.
+_TEXT = pd.StringDtype("python", na_value=np.nan)
 
 
 @dataclass
@@ -75,8 +79,8 @@ def typed_frame(
         cells = values.get(name, [None] * len(numbers))
         if column.default is not None:
             cells = [column.default if cell is None else cell for cell in cells]
-        data[name] = pd.array(cells, dtype=_DTYPES.get(column.type, "str"))
-    data["file"] = pd.array([file] * len(numbers), dtype="str")
+        data[name] = pd.array(cells, dtype=_DTYPES.get(column.type, _TEXT))
+    data["file"] = pd.array([file] * len(numbers), dtype=_TEXT)
     data["row"] = pd.array(numbers, dtype="int64")
     data[SOUND] = pd.array([True] * len(numbers), dtype="bool")
     return pd.DataFrame(data)
@@ -88,7 +92,12 @@ def _size_in(name: str) -> float:
 
 
 def empty_table(table: InputTable, *, unread: bool = False) -> Parsed:
-    return Parsed(typed_frame(table, {}, "", []), unread)
+    return Parsed(_no_rows(table.name).copy(deep=False), unread)
+
+
+@cache
+def _no_rows(name: str) -> pd.DataFrame:
+    return typed_frame(input_tables()[name], {}, "", [])
 
 
 def _own_header(sheet: Sheet, table: InputTable, report: Report) -> tuple[Header, int, int]:

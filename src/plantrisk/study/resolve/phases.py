@@ -32,7 +32,7 @@ def settle_phases(
     saturation_pa = vapour_pressure_pa(held, temperature_c + ZERO_CELSIUS_K)
 
     def refuse(where: Flags, name: str, problem: str, remedy: str) -> None:
-        for item in equipment[where].itertuples():
+        for item in equipment[where].itertuples() if where.any() else ():
             text = problem.format(item=item)
             faults.append(Fault(text, remedy, item.file, int(item.row), name))
 

@@ -88,7 +88,7 @@ class _Names:
 
 def _link(table: Parsed, column: str, names: _Names, noun: str, report: Report) -> None:
     frame, from_numbers = table.frame, table.from_numbers.get(column, set())
-    typed = frame[column].dropna().unique().tolist()
+    typed = frame[column].dropna().unique().tolist() if len(frame) else []
     if not typed:
         return
     matches = {name: names.matches(name, was_number=name in from_numbers) for name in typed}

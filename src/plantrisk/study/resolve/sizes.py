@@ -24,8 +24,9 @@ def require_sizes(items: pd.DataFrame, report: Report) -> None:
     """A fault for each row that says too little, and whose kind has no usual size."""
 
     def refuse(rows: pd.Series, column: str, remedy: str) -> None:
-        report.add(faults_at(items[rows & sound], column, "The value is missing", remedy))
-        items[SOUND] &= ~rows
+        if rows.any():
+            report.add(faults_at(items[rows & sound], column, "The value is missing", remedy))
+            items[SOUND] &= ~rows
 
     # A cell with a fault of its own is empty too.
     sound, kind, blank = items[SOUND].copy(), items["kind"], items.isna()
