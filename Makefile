@@ -1,7 +1,11 @@
 # The first target that needs it installs the project into .venv, at the tested versions.
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt -e
+PYTEST := $(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+# pip would spend most of its time on bytecode for modules that are never imported. Python writes
+# it for the others as it goes.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo quick test lint bench docs windows
 
@@ -9,11 +13,11 @@ demo: .venv/.product
 	$(BIN)/plantrisk demo
 
 test: .venv/.dev
-	$(BIN)/python -m pytest -n 2 --dist loadfile $(TESTS)
+	$(PYTEST) $(TESTS)
 
 # The models and the parsers, with no whole run.
 quick: .venv/.dev
-	$(BIN)/python -m pytest -n 2 --dist loadfile tests/physics tests/hazards/fault_trees \
+	$(PYTEST) tests/physics tests/hazards/fault_trees \
 		tests/cascade/simulator/test_exposure.py tests/cascade/links/test_geometry.py \
 		tests/effects/test_harm_models.py tests/effects/test_escalation_loads.py \
 		tests/risk/environment/test_models.py tests/study/parsing/test_any_input.py tests/test_docs.py
@@ -42,7 +46,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/.product: pyproject.toml constraints.txt | $(BIN)/python
-	@echo "Installing into .venv; the first time takes a few minutes."
+	@echo "Installing into .venv; this is done once."
 	$(INSTALL) .
 	touch $@
 

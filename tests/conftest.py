@@ -3,13 +3,18 @@
 import gc
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 import plantrisk
-from support import DATA
+from plantrisk.runner.tuning import tune_process
+
+tune_process()
+
+DATA = Path(__file__).parent.parent / "data"
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
@@ -25,9 +30,7 @@ def pytest_collection_modifyitems(items):
 
 
 def pytest_collection_finish():
-    # As the command does: the libraries' objects need not be searched for cycles again and again.
-    gc.freeze()
-    gc.set_threshold(20_000)
+    gc.freeze()  # What has been imported need not be searched for cycles again and again.
 
 
 @pytest.fixture(scope="session")

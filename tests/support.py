@@ -9,10 +9,13 @@ from unittest.mock import patch
 
 import pandas as pd
 
-from plantrisk.pipeline import STAGES
+from plantrisk.pipeline import STAGES, Stage
 from plantrisk.store.database.run_store import INPUTS_FOLDER, open_run
 
 DATA = Path(__file__).parent.parent / "data"
+PAGES = ("workbook", "report", "layers", "map")
+# Slow stages that nothing but the pages and the commands reads from.
+ADVICE = ("stories", "priorities", "uncertainty")
 
 
 def item(id, x=0.0, y=0.0, **columns):
@@ -62,9 +65,17 @@ def staged(study, until="risk"):
         # Comments on the columns are a quarter of a small run's time. Whole runs check them.
         with patch("plantrisk.store.database.run_store._comments", return_value=[]):
             for stage in STAGES[: [s.name for s in STAGES].index(until) + 1]:
-                stage.run(store)
+                if stage.name != "stories" or until in (*ADVICE, *PAGES):
+                    stage.run(store)
         store.connection.execute("PRAGMA disable_checkpoint_on_shutdown")  # Nothing reopens it.
         yield store
+
+
+def skipping(*names):
+    """Within this block, runs in this process leave out those stages."""
+    assert set(names) <= {stage.name for stage in STAGES}
+    run = Stage.run
+    return patch.object(Stage, "run", lambda stage, store: stage.name in names or run(stage, store))
 
 
 def copy_example(name, folder):

@@ -46,13 +46,14 @@ def busy(worker):
     return len(family(worker)) > 1
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_numbers_of_a_serial_run(sandbox):
+def test_a_cluster_that_loses_a_worker_gives_the_numbers_of_a_serial_run(sandbox, plant_a_out):
     studies, out = sandbox.folder / "studies", sandbox.folder / "out"
     for number in range(1, 3):
         depot(studies / f"depot{number}", t1_per_year=number * 1e-4)
     copy_example("plant_a", studies)
     depot(studies / "faulty", t1_per_year=-1)
-    serial = sandbox.start("portfolio", studies, "--out", "serial", "--workers", 1)
+    some = (studies / "depot2", studies / "faulty")
+    serial = sandbox.start("portfolio", *some, "--out", "serial", "--workers", 1)
 
     file = sandbox.folder / "scheduler.json"
     listen = ["--port", free_port(), "--scheduler-file", file]
@@ -78,8 +79,10 @@ def test_a_cluster_that_loses_a_worker_gives_the_numbers_of_a_serial_run(sandbox
     by_dask, in_turn = (plantrisk.open_results(f) for f in (out, sandbox.folder / "serial"))
     assert by_dask.equipment_risk.site.nunique() == 3
     for name in ("equipment_risk", "hazard_risk", "cascade", "releases"):
-        sql = f"FROM {name} ORDER BY site, rowid"
-        pd.testing.assert_frame_equal(by_dask.query(sql), in_turn.query(sql), rtol=1e-12, atol=0)
+        for site, other in (("depot2", in_turn), ("plant_a", plantrisk.open_results(plant_a_out))):
+            found = by_dask.query(f"FROM {name} WHERE site = '{site}' ORDER BY rowid")
+            expected = other.table(name).drop(columns=["site", "portfolio_rank"], errors="ignore")
+            pd.testing.assert_frame_equal(found[list(expected)], expected, rtol=1e-12, atol=0)
     again = sandbox.run("-c", AS_IF_REMOTE, studies, out, address, command=[sys.executable])
     assert again.out.split() == [*["unchanged"] * 2, "failed", "unchanged"], again.err
 

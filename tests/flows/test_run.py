@@ -1,13 +1,15 @@
 """The command on Prefect's temporary server, in real processes."""
 
 import sys
+from collections import defaultdict
 
 import pandas as pd
 import pytest
 from plantrisk.flows.server import free_port
 
 import plantrisk
-from ops_support import Sandbox, alive, depot, family, finished, wait_for
+from ops_support import Sandbox, alive, depot, family, finished, invoke, totals, wait_for
+from support import ADVICE, PAGES, skipping
 
 
 @pytest.fixture(scope="module")
@@ -32,6 +34,27 @@ def test_prefect_and_direct_give_the_same_numbers(demo, plant, request):
     for name in set(direct.tables) - {"runs", "risk_history"}:
         pd.testing.assert_frame_equal(by_flow.table(name), direct.table(name), rtol=1e-12, atol=0)
     assert str(by_flow.out.relative_to(sandbox.folder) / "map.html") in said.out
+
+
+def test_the_demo_shows_the_fuel_terminal(demo):
+    sandbox, said, _ = demo
+    results = plantrisk.open_results(sandbox.folder / "outputs" / "fuel_terminal")
+
+    assert results.equipment_risk.deaths_per_year.sum() > 0 and results.map_path.is_file()
+    assert str(results.out.relative_to(sandbox.folder) / "map.html") in said.out
+
+
+def test_the_demo_has_the_flag_that_its_refusal_advises(tmp_path, capsys, monkeypatch):
+    study, out = depot(tmp_path / "example"), tmp_path / "out"
+    with skipping(*ADVICE, *PAGES):
+        plantrisk.run(depot(tmp_path / "mine", ids=("V1", "V2")), out / "fuel_terminal")
+    monkeypatch.setattr("plantrisk.cli.examples.examples", lambda: defaultdict(lambda: study))
+    monkeypatch.setattr("plantrisk.cli.running.run_and_report", lambda *_: None)
+    refusal = invoke(capsys, "demo", "--out", out)
+
+    assert refusal.status == 2 and "--same-study" in refusal.err
+    assert invoke(capsys, "demo", "--out", out, "--same-study").status == 0
+    assert set(totals(out / "fuel_terminal")) == {"T1", "T2"}
 
 
 def test_two_commands_at_once_make_no_prefect_noise_and_leave_nothing(demo):

@@ -32,6 +32,7 @@ def test_an_upgrade_under_the_same_version_is_a_change(out, tmp_path, monkeypatc
     assert steps.reuse(study, out, None) is None
 
 
+@pytest.mark.usefixtures("short_runs")
 def test_a_run_whose_code_changed_under_it_is_not_reused(out, tmp_path, monkeypatch, capsys):
     study = depot(tmp_path / "study")
     with monkeypatch.context() as patch:

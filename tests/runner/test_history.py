@@ -31,6 +31,7 @@ def history(out):
     return plantrisk.open_results(out).query(HISTORY).total_per_year.tolist()
 
 
+@pytest.mark.usefixtures("short_runs")
 def test_runs_are_kept_unchanged_and_can_be_reproduced(edited, out, tmp_path):
     [first] = (out / "runs").iterdir()
     before = contents(first)
@@ -71,6 +72,7 @@ def test_a_run_with_a_damaged_record_is_named(edited, out, publish):
     assert str(file.parent) in note
 
 
+@pytest.mark.usefixtures("short_runs")
 def test_a_damaged_latest_run_is_computed_again(out):
     [first] = (out / "runs").iterdir()
     (first / "results.duckdb").write_bytes(b"rot")
@@ -96,6 +98,7 @@ def test_nothing_is_written_inside_a_kept_run(out, monkeypatch, capsys):
     assert said.status == 2 and "kept run" in said.err and not (first / "outputs").exists()
 
 
+@pytest.mark.usefixtures("short_runs")
 def test_old_runs_go_only_on_request(edited, out, capsys, publish):
     publish(edited, out)
     assert len(list((out / "runs").iterdir())) == 2

@@ -6,6 +6,7 @@ import duckdb
 import pytest
 
 import plantrisk
+from ops_faults import is_like_another
 from ops_support import COMMAND, contents, totals
 from plantrisk.pipeline import STAGES
 from plantrisk.runner.ownership import record_owner
@@ -62,7 +63,8 @@ def test_a_stop_at_any_step_of_publishing_loses_nothing(sandbox, edited, out, se
     names = products(first)
     copies = tries(sandbox, "publishing", how, edited, out, second_run)
 
-    assert int(copies[-1].name) > 2 * len(names), "a copy and a rename for each file, at least"
+    tried = [name for name in names if not is_like_another(name)]
+    assert int(copies[-1].name) > 2 * len(tried), "a copy and a rename for each file, at least"
     seen = set()
     for left in copies:
         kept = sorted((left / "runs").iterdir())

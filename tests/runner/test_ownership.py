@@ -14,6 +14,8 @@ from plantrisk.runner.ownership import OtherStudyError, doubtful_runs, record_ow
 from plantrisk.store.publishing.history import kept_runs, prune_run
 from plantrisk.store.publishing.output import Output
 
+pytestmark = pytest.mark.usefixtures("short_runs")
+
 OTHER_TANKS = {"ids": ("V1", "V2")}
 
 

@@ -24,6 +24,8 @@ from plantrisk.runner.worker import run_job
 from plantrisk.store.publishing.output import Output, take_turn
 from support import DATA
 
+pytestmark = pytest.mark.usefixtures("short_runs")
+
 ODD = "it's #1 {{x}} 100%"
 
 

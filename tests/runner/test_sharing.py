@@ -19,6 +19,8 @@ from plantrisk.runner import run as steps
 from plantrisk.runner.faults import StudyChangingError
 from plantrisk.store.publishing.output import Output, take_turn
 
+pytestmark = pytest.mark.usefixtures("short_runs")
+
 HOLDER = """
 import duckdb, sys
 with duckdb.connect(sys.argv[1], read_only=sys.argv[2] == "reader") as connection:

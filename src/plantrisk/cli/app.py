@@ -1,7 +1,5 @@
 """Finds the commands, and turns what they raise into a message and an exit status."""
 
-import atexit
-import gc
 import io
 import os
 import pkgutil
@@ -16,6 +14,7 @@ from plantrisk.cli import commands
 from plantrisk.cli.terminal import BAD_INPUT, FAILED, say, warn
 from plantrisk.plant.errors import StudyError, UserError
 from plantrisk.runner.faults import system_fault
+from plantrisk.runner.tuning import tune_process
 
 # The order in which a new user needs them. Any other follows, by name.
 FIRST = ("demo", "init", "check", "run", "view", "query", "explain", "tree", "diff", "schedule")
@@ -61,11 +60,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     if sys.platform == "win32":
         signal.signal(signal.SIGBREAK, signal.default_int_handler)
-    # Most objects are the libraries' and live to the end; searching them for cycles costs a second.
-    gc.set_threshold(20_000)
-    atexit.register(gc.freeze)
-    # Arrow's own allocator keeps what it frees from numpy and DuckDB.
-    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    tune_process()
     try:
         build_app()(prog_name="plantrisk")
     except UserError as error:

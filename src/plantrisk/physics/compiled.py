@@ -3,11 +3,13 @@
 import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
 import numpy as np
+from filelock import FileLock
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 
@@ -27,7 +29,7 @@ def lean(function: Callable[P, R]) -> Callable[P, R]:
 
 
 def _cached(function: Callable[P, R], **options: bool) -> Callable[P, R]:
-    kernel = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    kernel = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     # Where neither the installation nor the home folder can be written, compile on each run.
     with suppress(RuntimeError):
         kernel._cache = _Cache(function)
@@ -52,7 +54,8 @@ class _Cache(FunctionCache):  # type: ignore[misc]
     def save_overload(self, signature: Any, result: Any) -> None:
         # When another process has just cached a caller of this kernel, numba links to the copy
         # in there and has no code of its own to save. The kernel works all the same.
-        with suppress(RuntimeError):
+        # Without the lock, two processes could give one file to two signatures.
+        with suppress(RuntimeError), FileLock(Path(self.cache_path, "kernels.lock")):
             super().save_overload(signature, result)
 
 

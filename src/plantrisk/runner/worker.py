@@ -16,6 +16,7 @@ from plantrisk.plant.errors import UserError
 from plantrisk.runner.children import take_parents_pipe
 from plantrisk.runner.faults import is_passing, system_fault
 from plantrisk.runner.sites import Job, SiteResult
+from plantrisk.runner.tuning import tune_process
 
 IDLE_LIMIT_S = 60
 RETRY_DELAYS_S = (2, 10)
@@ -50,6 +51,7 @@ def run_job(job: Job) -> SiteResult:
 
 
 def main() -> None:
+    tune_process()
     pipe = take_parents_pipe()
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "w")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # What a library prints is no answer.
