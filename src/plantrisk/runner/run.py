@@ -1,6 +1,7 @@
 """The steps of one run: begin, each stage, finish."""
 
 import re
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -15,6 +16,7 @@ from plantrisk.runner.attempts import record_failure, record_success
 from plantrisk.runner.compiling import telling_of_compiling
 from plantrisk.runner.inputs import copy_inputs, input_hashes, require_study
 from plantrisk.runner.ownership import doubtful_runs, is_elsewhere, record_owner, require_own
+from plantrisk.runner.tuning import release_memory
 from plantrisk.store.database.connection import DATABASE_FILE
 from plantrisk.store.database.run_store import INPUTS_FOLDER, WORKING_FILE, RunStore, open_run
 from plantrisk.store.publishing import history
@@ -22,6 +24,9 @@ from plantrisk.store.publishing.output import Output, take_turn
 from plantrisk.store.publishing.publish import Ledger, is_published, publish_run
 from plantrisk.store.queries.reading import UnreadableError, read_database
 from plantrisk.study import load_study
+
+# A longer stage leaves enough behind to be worth a tenth of a second's clearing up.
+_LONG_STAGE_S = 1.5
 
 Say = Callable[[str], None]
 # The title of a stage that begins, how many are done, and how many there are.
@@ -188,7 +193,10 @@ def begin(study: Path, out: Path) -> Path:
 
 
 def run_stage(stage: Stage, store: RunStore) -> None:
+    started_s = time.process_time()
     stage.run(store)
+    if time.process_time() - started_s > _LONG_STAGE_S:
+        release_memory()
     if stage == STAGES[0]:
         history.record_run(store.connection, store.folder)
     if stage == STAGES[-1]:

@@ -22,12 +22,13 @@ LEFT JOIN (SELECT release_id, branch, true AS boils_over FROM outcomes WHERE out
     USING (release_id, branch)
 ORDER BY b.rowid
 """
+# A large site has millions of losses, so they are joined and sorted as numbers only.
 _MEMBERS = """
-SELECT accident AS accident_id, b.rowid AS spill, a.frequency_per_year
-FROM kept_losses JOIN kept_accidents a USING (accident)
-JOIN branch_patterns USING (branch_row, split_from) JOIN branches b USING (release_id, branch)
-WHERE b.mass_kg > 0
-ORDER BY accident_id, spill
+WITH spills AS MATERIALIZED (
+    SELECT branch_row, split_from, b.rowid::INTEGER AS spill
+    FROM branch_patterns JOIN branches b USING (release_id, branch) WHERE b.mass_kg > 0
+)
+SELECT accident, spill FROM kept_losses JOIN spills USING (branch_row, split_from)
 """
 
 
@@ -52,9 +53,14 @@ def run(store: RunStore) -> None:
 
 def _together(store: RunStore, count: int) -> Together:
     members = store.query(_MEMBERS)
-    spill, per_year = members["spill"].to_numpy(np.int64), column(members, "frequency_per_year")
-    number, _ = pd.factorize(members["accident_id"])
-    several = (np.bincount(number)[number] > 1) & (per_year > 0)
-    _, first, accident = np.unique(number[several], return_index=True, return_inverse=True)
-    spill_per_year = np.bincount(spill, per_year, count).astype(float)
-    return Together(per_year[several][first], accident, spill[several], spill_per_year)
+    pairs = np.sort(members["accident"].to_numpy(np.int64) * count + members["spill"].to_numpy())
+    del members
+    number, spill = np.divmod(pairs, max(count, 1))
+    accidents = store.query("SELECT accident, frequency_per_year FROM kept_accidents")
+    numbers = accidents["accident"].to_numpy(np.int64)
+    per_year = np.bincount(numbers, column(accidents, "frequency_per_year")).astype(float)
+    spill_per_year = np.bincount(spill, per_year[number], count).astype(float)
+    several = (np.bincount(number, minlength=len(per_year)) > 1) & (per_year > 0)
+    kept = several[number]
+    accident = (np.cumsum(several) - 1)[number[kept]]
+    return Together(per_year[several], accident, spill[kept], spill_per_year)
