@@ -19,11 +19,17 @@ def command(
 ) -> None:
     """Run three examples: plants A and B, and a fuel terminal."""
     from plantrisk.cli.examples import examples
-    from plantrisk.cli.running import report, run_and_report
+    from plantrisk.cli.progress import progress_bar
+    from plantrisk.cli.result import report
+    from plantrisk.cli.running import run_and_report
+    from plantrisk.cli.terminal import show
     from plantrisk.runner.background import running_beside
 
     # The terminal needs the kernels in another order, so a first demo compiles them two at a time.
     with running_beside(examples()[TERMINAL], out / TERMINAL, same_study) as outcome:
         jobs = [(examples()[name], out / name) for name in ("plant_a", "plant_b")]
         run_and_report(jobs, direct, None, same_study)
-        report(outcome())
+        with progress_bar("The fuel terminal"):
+            terminal = outcome()
+    show()
+    report(terminal)
