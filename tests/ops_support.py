@@ -15,6 +15,7 @@ import pytest
 import plantrisk
 from plantrisk.cli import main
 from plantrisk.store.publishing.files import files_under, sha256
+from plantrisk.store.queries.reading import read_database
 from support import DATA, event, item, write_study
 
 COMMAND = [sys.executable, "-m", "plantrisk"]
@@ -156,6 +157,13 @@ def depot(folder, t1_per_year=1e-4, t2_per_year=2e-4, name="Depot", ids=("T1", "
 
 def contents(folder):
     return {name: sha256(folder / name) for name in files_under(folder)}
+
+
+def all_tables(out):
+    """Through one connection: `Results` opens the file for each table, which takes seconds."""
+    with read_database(out / "results.duckdb") as database:
+        names = [name for (name,) in database.execute("SHOW TABLES").fetchall()]
+        return {name: database.execute(f'FROM "{name}"').df() for name in names}
 
 
 def totals(out):

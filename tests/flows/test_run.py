@@ -2,13 +2,24 @@
 
 import sys
 from collections import defaultdict
+from pathlib import Path
 
 import pandas as pd
 import pytest
 from plantrisk.flows.server import free_port
 
 import plantrisk
-from ops_support import Sandbox, alive, depot, family, finished, invoke, totals, wait_for
+from ops_support import (
+    Sandbox,
+    alive,
+    all_tables,
+    depot,
+    family,
+    finished,
+    invoke,
+    totals,
+    wait_for,
+)
 from support import ADVICE, PAGES, skipping
 
 
@@ -27,13 +38,13 @@ def demo(tmp_path_factory):
 def test_prefect_and_direct_give_the_same_numbers(demo, plant, request):
     sandbox, said, _ = demo
     assert said.status == 0, said.err
-    by_flow = plantrisk.open_results(sandbox.folder / "outputs" / plant)
-    direct = plantrisk.open_results(request.getfixturevalue(f"{plant}_out"))
+    by_flow = all_tables(sandbox.folder / "outputs" / plant)
+    direct = all_tables(request.getfixturevalue(f"{plant}_out"))
 
-    assert by_flow.tables == direct.tables and len(direct.equipment_risk) >= 13
-    for name in set(direct.tables) - {"runs", "risk_history"}:
-        pd.testing.assert_frame_equal(by_flow.table(name), direct.table(name), rtol=1e-12, atol=0)
-    assert str(by_flow.out.relative_to(sandbox.folder) / "map.html") in said.out
+    assert list(by_flow) == list(direct) and len(direct["equipment_risk"]) >= 13
+    for name in set(direct) - {"runs", "risk_history"}:
+        pd.testing.assert_frame_equal(by_flow[name], direct[name], rtol=1e-12, atol=0)
+    assert str(Path("outputs", plant, "map.html")) in said.out
 
 
 def test_the_demo_shows_the_fuel_terminal(demo):

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 import plantrisk
-from ops_support import contents, documented_query, invoke, totals
+from ops_support import all_tables, contents, documented_query, invoke, totals
 from plantrisk.plant.errors import StudyError
 from plantrisk.runner import run as steps
 from plantrisk.runner.faults import StudyChangingError, is_passing
@@ -258,8 +258,9 @@ def test_a_stored_output_of_format_1_opens_whole_and_takes_another_run(format_1,
     assert [site["total_per_year"] for site in sites] == pytest.approx([3e-4, 3e-4])
     assert [site["lethal_area_m2_per_year"] is None for site in sites] == [True, False]
     assert {"equipment_risk", "runs"} <= set(columns) and "equipment" in layers
+    tables = all_tables(out)
     for name, promised in columns.items():
-        assert promised <= set(new.table(name)), name
+        assert promised <= set(tables[name]), name
     for name, promised in layers.items():
         assert promised <= set(new.layer(name)), name
 
