@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from plantrisk.outputs.layers.raster import write_raster
+from plantrisk.outputs.map.surface import keep_surface
 from plantrisk.risk.people.areas import lethal_areas_m2
 from plantrisk.risk.people.contours import contours
 from plantrisk.risk.people.grid import risk_grid
@@ -56,6 +57,7 @@ def run(store: RunStore) -> None:
     about = {"cell_m": grid.cell_m, "reach_m": harms.reach_m.max(), "highest_per_year": total.max()}
     store.append("risk_grid", pd.DataFrame([about]))
     write_raster(store, grid, total)
+    keep_surface(store, grid, risk, list(hazards))
 
 
 def read_sources(store: RunStore) -> tuple[pd.DataFrame, pd.Index]:
