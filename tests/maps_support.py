@@ -16,9 +16,18 @@ HOSTILE = [
     "__proto__",
 ]
 
+# An element's text, with each figure as the page holds it before rounding.
+_UNROUNDED = r"""(element) => {
+    const copy = element.cloneNode(true);
+    for (const data of copy.matches("data") ? [copy] : copy.querySelectorAll("data")) {
+        if (/^[-\d.,×−]+$/.test(data.textContent)) data.textContent = data.value;
+    }
+    return copy.textContent;
+}"""
+
 
 def close(expected):
-    """Equal to the three digits that the page shows."""
+    """Equal to three digits."""
     return pytest.approx(expected, rel=5.1e-3, abs=0)
 
 
@@ -138,16 +147,20 @@ def shown_number(text):
     return None if text == "no data" else float(text.split()[0])
 
 
+def figures(page, selector):
+    """The figure in each element, before rounding."""
+    texts = page.locator(selector).evaluate_all(f"(all) => all.map({_UNROUNDED})")
+    return [shown_number(text) for text in texts]
+
+
 def table_rows(page, selector):
-    """The text of each cell of a table's body."""
+    """The text of each cell of a table's body, with figures before rounding."""
     return page.locator(f"{selector} > tbody > tr").evaluate_all(
-        "(rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent))"
+        f"(rows) => rows.map((row) => [...row.cells].map({_UNROUNDED}))"
     )
 
 
 def ranking(page):
     """The ranking as shown: {id: value}, in order."""
-    rows = page.locator(".ranking tbody tr").evaluate_all(
-        "(rows) => rows.map((row) => [row.dataset.item, row.querySelector('.value').textContent])"
-    )
-    return {item_id: shown_number(text) for item_id, text in rows}
+    ids = page.locator(".ranking tbody tr").evaluate_all("(all) => all.map((r) => r.dataset.item)")
+    return dict(zip(ids, figures(page, ".ranking .value"), strict=True))

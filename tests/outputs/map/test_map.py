@@ -10,6 +10,7 @@ from maps_support import (
     arrows,
     close,
     colour_at,
+    figures,
     open_map,
     painted,
     position,
@@ -53,7 +54,7 @@ def test_a_hazard_can_be_left_out_of_the_total(browser, plant_a_out):
     with open_map(browser, plant_a_out) as page:
         page.get_by_role("checkbox", name="Flood").uncheck()
         assert ranking(page) == close(expected)
-        assert shown_number(page.text_content("#site-total")) == close(sum(expected.values()))
+        assert figures(page, "#site-total")[0] == close(sum(expected.values()))
         assert "Without Flood" in page.text_content("#legend")
         assert page.get_by_role("button", name="Illustrative inputs").is_visible()
 
@@ -117,7 +118,7 @@ def test_a_click_shows_the_breakdown_and_only_that_items_links(browser, depot_ou
         assert rows["Human error"] == close(1e-4 * 0.5 * 0.2)
         assert rows["Lightning"] == close(2e-3)
         assert rows["Flood"] is None
-        assert shown_number(page.text_content("#item-total")) == close(2.0e-3)
+        assert figures(page, "#item-total")[0] == close(2.0e-3)
         assert arrows(page) == {("B", "C")}
 
 
@@ -159,6 +160,9 @@ def test_names_are_shown_as_text_whatever_they_hold(browser, hostile_out):
         page.wait_for_selector("#release-total")
         page.locator("[data-story]").first.click()
         assert any(id in page.text_content("#map-note") for id in HOSTILE)
+        page.get_by_role("tab", name="Summary").click()
+        page.locator(".rows .person").first.click()
+        assert page.text_content("#probe strong") in HOSTILE
         for tab in page.get_by_role("tab").all():
             tab.click()
             page.locator("details").evaluate_all("(all) => all.forEach((d) => (d.open = true))")

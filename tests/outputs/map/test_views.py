@@ -7,6 +7,7 @@ import pytest
 import plantrisk
 from maps_support import (
     close,
+    figures,
     open_map,
     painted,
     position,
@@ -30,7 +31,7 @@ def test_the_ranking_is_searched_sorted_and_tied_to_the_map(browser, plant_a_out
 
         page.locator("[data-item=V1]").hover()
         assert painted(page, "pointer", "m.hovered") == painted(
-            page, "data", "m.itemNumber.get('V1')"
+            page, "data", "[m.itemNumber.get('V1')]"
         )
         page.mouse.click(*position(page, "T6")[:2])
         page.get_by_role("tab", name="Ranking").click()
@@ -69,10 +70,10 @@ def test_the_matrix_puts_each_item_in_the_cell_of_its_decades(browser, plant_a_o
 
 def test_improvements_are_ordered_by_what_they_remove(browser, plant_a_out):
     def shown():
-        rows = page.locator("[data-improvement]").evaluate_all(
-            "(all) => all.map((r) => [+r.dataset.improvement, r.querySelector('.value').innerText])"
+        ids = page.locator("[data-improvement]").evaluate_all(
+            "(all) => all.map((row) => +row.dataset.improvement)"
         )
-        return {id: shown_number(text) for id, text in rows}
+        return dict(zip(ids, figures(page, "[data-improvement] .value"), strict=True))
 
     def check(query):
         removed, listed = dict(sql(plant_a_out, query)), shown()
@@ -173,7 +174,7 @@ def test_the_url_keeps_the_selection_and_survives_nonsense(browser, depot_out):
         assert page.locator(".ranking").is_visible()
     with open_map(browser, depot_out, fragment) as page:
         assert page.text_content("#view h2") == "C"
-        assert shown_number(page.text_content("#item-total")) == close(1e-5)
+        assert figures(page, "#item-total")[0] == close(1e-5)
     nonsense = "item=gone&measure=x&tab=y&story=99&step=z&without=w&links=%&basis=b&view=v"
     with open_map(browser, depot_out, nonsense) as page:
         assert len(ranking(page)) == 6

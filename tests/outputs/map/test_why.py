@@ -7,6 +7,7 @@ from maps_support import (
     close,
     colour_at,
     depot,
+    figures,
     open_map,
     painted,
     position,
@@ -21,10 +22,6 @@ from plantrisk.outputs.wording import DEATHS, MEASURES
 from support import staged
 
 
-def values(page, selector):
-    return [shown_number(text) for text in page.locator(selector).all_text_contents()]
-
-
 def test_releases_and_their_outcomes_add_up_in_every_measure(browser, plant_a_out):
     with open_map(browser, plant_a_out, "item=C4") as page:
         page.wait_for_selector("#release-total")
@@ -34,11 +31,11 @@ def test_releases_and_their_outcomes_add_up_in_every_measure(browser, plant_a_ou
             query = f"SELECT sum({measure.column}) FROM {table} WHERE equipment_id = 'C4'"
             [(total,)] = sql(plant_a_out, query)
             assert total > 0
-            assert values(page, "#item-total") == [float(f"{total:.2g}")]
-            assert values(page, "#release-total") == close([total])
-            assert sum(values(page, "[data-table=hazards] data")) == close(total)
-            assert sum(values(page, ".releases > .release > summary .value")) == close(total)
-            assert sum(values(page, "[data-table=outcomes] data")) == close(total)
+            assert figures(page, "#item-total") == close([total])
+            assert figures(page, "#release-total") == close([total])
+            assert sum(figures(page, "[data-table=hazards] data")) == close(total)
+            assert sum(figures(page, ".releases > .release > summary .value")) == close(total)
+            assert sum(figures(page, "[data-table=outcomes] data")) == close(total)
 
 
 def test_an_item_that_is_not_toxic_does_not_look_harmless(browser, plant_a_out):
@@ -46,10 +43,10 @@ def test_an_item_that_is_not_toxic_does_not_look_harmless(browser, plant_a_out):
         plant_a_out, "SELECT fire_per_year FROM equipment_risk WHERE equipment_id = 'R1'"
     )
     with open_map(browser, plant_a_out, "item=R1") as page:
-        assert values(page, "#item-total data") == [0]
-        assert values(page, "#other-harm data")[0] == close(fires)
+        assert figures(page, "#item-total data") == [0]
+        assert figures(page, "#other-harm data")[0] == close(fires)
         page.locator("#other-harm button").first.click()
-        assert values(page, "#item-total") == [float(f"{fires:.2g}")]
+        assert figures(page, "#item-total") == close([fires])
         assert page.locator("#other-harm").count() == 0
 
 
@@ -70,7 +67,7 @@ def test_a_release_names_its_input_row(browser, depot_out):
     with open_map(browser, depot_out, "item=C&measure=total_per_year") as page:
         page.locator(".release summary").first.click()
         assert page.locator(".release .source").inner_text() == "From other_events.csv, row 2."
-        assert values(page, ".release summary .value") == close([2e-3, 1e-5])
+        assert figures(page, ".release summary .value") == close([2e-3, 1e-5])
         assert "another item's fire" in page.locator(".release summary").last.inner_text()
 
 
@@ -112,7 +109,7 @@ def test_effect_zones_are_the_farthest_reach_and_drawn_to_scale(browser, depot_o
     expected_m = sorted(m for (m,) in sql(depot_out, query))
     with open_map(browser, depot_out, "item=C&zone=pool_fire") as page:
         page.get_by_role("button", name="fit on the map").click()
-        assert sorted(values(page, "[data-table=zones] data")) == pytest.approx(
+        assert sorted(figures(page, "[data-table=zones] data")) == pytest.approx(
             expected_m, rel=0.01
         )
         x, y, px_per_m = position(page, "C")
@@ -138,11 +135,11 @@ def test_a_cloud_that_outruns_its_model_reaches_at_least_that_far(browser, plant
 def test_a_story_is_stepped_through_on_the_map(browser, depot_out):
     def reached():
         ids = painted(page, "data", "m.items.id")
-        return [ids[item] for item in painted(page, "stories", "[...m.reached()]")]
+        return [ids[item] for item in painted(page, "stepper", "[...m.reached()]")]
 
     with open_map(browser, depot_out, "tab=stories") as page:
         assert page.locator(".stories .sequence").all_text_contents() == ["A → B", "A → B → C"]
-        assert values(page, ".stories data") == close([1e-4 * 0.5 * 0.8, 1e-4 * 0.5 * 0.2])
+        assert figures(page, ".stories data") == close([1e-4 * 0.5 * 0.8, 1e-4 * 0.5 * 0.2])
         page.get_by_text("A → B → C").click()
         assert (page.text_content("#map-note strong"), reached()) == ("Fire at A", ["A"])
         assert not arrows(page)
@@ -151,7 +148,7 @@ def test_a_story_is_stepped_through_on_the_map(browser, depot_out):
         page.keyboard.press("Enter")
         page.reload()
         assert page.text_content("#map-note strong") == "The fire ruins C"
-        assert len(painted(page, "stories", "m.storyArrows()")) == 2
+        assert len(painted(page, "stepper", "m.storyArrows()")) == 2
         page.keyboard.press("Escape")
         assert page.locator("#map-note").is_hidden()
         assert arrows(page)
@@ -170,10 +167,11 @@ def test_a_page_with_no_room_for_all_detail_says_so_and_still_adds_up(
         assert ranking(page)["X"] == close(1e-6)
         page.locator("[data-item=X]").click()
         assert "plantrisk explain" in page.text_content("#view .callout")
-        assert sum(values(page, "[data-table=hazards] data")) == close(1e-6)
+        assert sum(figures(page, "[data-table=hazards] data")) == close(1e-6)
         page.get_by_role("tab", name="Findings").click()
         assert "for 2 of 6 items" in page.text_content("#view")
 
+        page.get_by_role("button", name="Plant", exact=True).click()
         page.mouse.click(*position(page, "A")[:2])
         page.wait_for_selector("#release-total")
         shown = {r[0]: shown_number(r[2]) for r in table_rows(page, "[data-table=starts]")}

@@ -19,14 +19,14 @@ def measure_words(columns: Iterable[str]) -> list[dict[str, str]]:
 
 def overview_page(leaflet_map: folium.Map, *, name: str, title: str, data: Any, run_id: str) -> str:
     """`overviews/<name>.js` draws the page from the element `data-<name>`."""
-    shared = [ASSETS / "dom.js", ASSETS / "format.js", ASSETS / "scale.js", FILES / "frame.js"]
+    shared = [ASSETS / f"{module}.js" for module in ("browser", "dom", "format", "scale")]
     frame = (FILES / "frame.html").read_text(encoding="utf-8")
     return render_page(
         leaflet_map,
         title=title,
         body=frame + json_element(f"data-{name}", data),
         styles=[FILES / "frame.css"],
-        scripts=[*shared, FILES / f"{name}.js"],
+        scripts=[*shared, FILES / "frame.js", FILES / f"{name}.js"],
         entry=name,
         run_id=run_id,
     )

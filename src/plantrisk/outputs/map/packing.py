@@ -7,9 +7,10 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-# The page shows three digits. Six keep its sums true to well within that.
+# The page shows up to three digits. Six keep its sums true to well within that.
 _DIGITS = 6
 
 
@@ -19,6 +20,8 @@ def _column(values: pd.Series) -> Any:
             0 if v == 0 else float(f"{v:.{_DIGITS}g}") if math.isfinite(v) else None
             for v in values.tolist()
         ]
+    if len(values) and isinstance(values.iat[0], np.ndarray):
+        return [[] if entry is None else entry.tolist() for entry in values]
     if pd.api.types.is_numeric_dtype(values) or (len(values) and isinstance(values.iat[0], list)):
         return values.tolist()
     codes, distinct = pd.factorize(values)

@@ -2,21 +2,16 @@
 
 import { items, links } from "data";
 import { edgePx, inSight, nearestPoint } from "footprints";
-import { VECTOR_COLOURS } from "scale";
-import { shownHazards, state } from "state";
+import { insetShown } from "inset";
+import { groupBy } from "parts";
+import { state } from "state";
+import { liveVectors, vectors } from "vectors";
 
 // More than this in sight is a tangle, and slow: the legend then asks the user to zoom in.
 const MOST_ARROWS = 2500;
 const LEAST_LENGTH_PX = 16;
-// Blast and fragments reach almost everything, so the overview of neighbours leaves them out.
-const BURST_SHIFTS_PX = { blast: 8, fragment: -8 };
-
-/** Whether a shown hazard can act through each vector. */
-export function liveVectors() {
-  const shown = shownHazards();
-  const fire = shown.some((h) => h.fire_spreads);
-  return { fire, blast: fire, fragment: fire, fall: shown.some((h) => h.falls) };
-}
+// Arrows between the same two items lie this far apart.
+const LANE_PX = 7;
 
 let latest = {};
 
@@ -29,23 +24,22 @@ export function chosenLinks() {
   const chosen = [];
   latest = { key, chosen };
   links.source.forEach((source, row) => {
-    const wanted =
-      state.item === null
-        ? state.links === "all" || (links.near[row] && !(links.vector[row] in BURST_SHIFTS_PX))
-        : source === state.item || links.target[row] === state.item;
-    if (wanted && live[links.vector[row]]) chosen.push(row);
+    const wanted = state.item === null
+      ? state.links === "all" || links.near[row]
+      : source === state.item || links.target[row] === state.item;
+    if (wanted && live.includes(links.vector[row])) chosen.push(row);
   });
   return chosen;
 }
 
 /**
  * One arrow from edge to edge, `shift` pixels to its right. `forth` and `back` are the sizes of
- * its heads, from 0 (none) to 1.
+ * its heads, from 0 (none) to 1, or more for stress.
  */
 export function drawArrow(
   pen,
   view,
-  { source, target, colour, forth, back = 0, dashed, shift = 0 },
+  { source, target, colour, forth, back = 0, dash, shift = 0 },
 ) {
   const start = nearestPoint(source, items.x_m[target], items.y_m[target]);
   const end = nearestPoint(target, ...start);
@@ -66,16 +60,18 @@ export function drawArrow(
   pen.strokeStyle = pen.fillStyle = colour;
   const head = (size) => size && Math.min(5 + 3 * size, (to - from) / (back ? 2.6 : 1.5));
   pen.lineWidth = 0.7 + 1.1 * Math.max(forth, back);
-  pen.setLineDash(dashed ? [4, 3] : []);
+  pen.setLineDash(dash);
   pen.beginPath();
   pen.moveTo(from + head(back), 0);
   pen.lineTo(to - head(forth), 0);
   pen.stroke();
   pen.beginPath();
-  for (const [tip, length] of [
-    [to, -head(forth)],
-    [from, head(back)],
-  ]) {
+  for (
+    const [tip, length] of [
+      [to, -head(forth)],
+      [from, head(back)],
+    ]
+  ) {
     pen.moveTo(tip, 0);
     pen.lineTo(tip + length, length * 0.45);
     pen.lineTo(tip + length, -length * 0.45);
@@ -84,7 +80,7 @@ export function drawArrow(
   pen.restore();
 }
 
-/** Opposite links share one arrow, and a fire and a fall between the same two lie side by side. */
+/** Opposite links share one arrow, and those of different vectors lie side by side. */
 function merged(rows) {
   const arrows = new Map();
   for (const row of rows) {
@@ -94,20 +90,20 @@ function merged(rows) {
     if (opposite) opposite.back = size;
     else arrows.set(`${vector} ${source} ${target}`, { vector, source, target, forth: size });
   }
-  for (const arrow of arrows.values()) {
-    const { vector, source, target } = arrow;
-    const other = vector === "fire" ? "fall" : "fire";
-    const shared =
-      arrows.has(`${other} ${source} ${target}`) || arrows.has(`${other} ${target} ${source}`);
-    arrow.shift = shared ? ((vector === "fire") === source < target ? 3.5 : -3.5) : 0;
-    if (vector in BURST_SHIFTS_PX) arrow.shift = BURST_SHIFTS_PX[vector] * (source < target ? 1 : -1);
-    Object.assign(arrow, { colour: VECTOR_COLOURS[vector], dashed: vector === "fall" });
+  const pairOf = ({ source, target }) => `${Math.min(source, target)} ${Math.max(source, target)}`;
+  for (const lanes of groupBy(arrows.values(), pairOf).values()) {
+    lanes.sort((a, b) => a.vector.localeCompare(b.vector)).forEach((arrow, lane) => {
+      const { colour, dash } = vectors.get(arrow.vector);
+      const shift = (lane - (lanes.length - 1) / 2) * LANE_PX *
+        (arrow.source < arrow.target ? 1 : -1);
+      Object.assign(arrow, { colour, dash, shift });
+    });
   }
   return [...arrows.values()];
 }
 
 /** The arrows of the last frame, and whether some in sight were too small or many to draw. */
-export const drawn = { arrows: [], thinned: false };
+export const drawn = { arrows: [], thinned: false, crowded: false };
 
 export function paintArrows(pen, view) {
   const seen = chosenLinks().filter(
@@ -119,9 +115,10 @@ export function paintArrows(pen, view) {
     return east * east + north * north >= (LEAST_LENGTH_PX / view.scale) ** 2;
   });
   // A few long arrows alone would pass for the important ones.
-  const stray = state.item === null && legible.length < seen.length / 2;
+  const stray = insetShown() || (state.item === null && legible.length < seen.length / 2);
+  drawn.crowded = !stray && legible.length > MOST_ARROWS;
   drawn.arrows = stray || legible.length > MOST_ARROWS ? [] : merged(legible);
   drawn.thinned = legible.length > MOST_ARROWS || legible.length < seen.length;
-  pen.globalAlpha = state.item === null ? 0.8 : 0.95;
+  pen.globalAlpha = state.item === null ? 0.8 : 0.65;
   for (const arrow of drawn.arrows) drawArrow(pen, view, arrow);
 }

@@ -20,13 +20,11 @@ function bandOf(measure, item, receptor = null) {
   return row === undefined ? null : [bands.p05[row], bands.p95[row]];
 }
 
-const range = ([low, high]) => [number(low, 2), " to ", number(high, 2)];
+const range = ([low, high]) => [number(low), " to ", number(high)];
 const shownBand = (item) => !state.without.length && bandOf(state.measure, item);
 
 /** Samples cannot show that anything is certain or impossible. */
 const chanceText = (p) => (p < 0.01 ? "<1%" : p > 0.99 ? ">99%" : `${Math.round(100 * p)}%`);
-
-export const headlineDigits = (item) => (shownBand(item) ? 2 : 3);
 
 /** Under the headline figure of the site or an item. */
 export function bandLine(item) {
@@ -34,9 +32,9 @@ export function bandLine(item) {
   return band && h("span.sub.band", { title: about.band_scope }, "90% band: ", range(band));
 }
 
-export function receptorBand(id) {
+export function receptorBand(id, lead) {
   const band = bandOf(INDIVIDUAL, SITE, id);
-  return band && h("span.sub.band", { title: about.band_scope }, range(band));
+  return band && h("span.sub.band", { title: about.band_scope }, lead, range(band));
 }
 
 export function chanceMissed(name, measure, verdict) {
@@ -62,7 +60,10 @@ function driverTable(test) {
       ],
       drivers.map((d) => [
         d.input,
-        [d.assumed > 0 && h("span.muted", null, "assumed "), String(+d.error_factor.toPrecision(3))],
+        [
+          d.assumed > 0 && h("span.muted", null, "assumed "),
+          String(+d.error_factor.toPrecision(3)),
+        ],
         chanceText(d.share),
       ]),
     )
@@ -90,7 +91,7 @@ export function itemBands(item) {
     .filter(({ column }) => bandOf(column, item))
     .map(({ column, label, unit }) => [
       [label, h("span.muted", null, `, ${unit}`)],
-      ...bandOf(column, item).map((value) => number(value, 2)),
+      ...bandOf(column, item).map((value) => number(value)),
     ]);
   const chance = core.rank_chances.chance_top_five[core.rank_chances.item.indexOf(item)];
   return (
@@ -98,7 +99,9 @@ export function itemBands(item) {
     section(
       ["How sure", h("span.sub", null, "all hazards")],
       dataTable("bands", ["It suffers", "5th>", "95th>"], lines),
-      note(`The chance that it is among the top five of the study's ranking is ${chanceText(chance)}.`),
+      note(
+        `The chance that it is among the top five of the study's ranking is ${chanceText(chance)}.`,
+      ),
       driverTable((i) => core.drivers.item[i] === item),
       bandNote(),
     )

@@ -1,27 +1,28 @@
-// Contours of individual risk, and the receptors, on the map.
+// Contours of individual risk on the map.
 
-import { core, hazards } from "data";
+import { about, core, hazards } from "data";
 import { decadeText } from "format";
 import { offerLabel, pointsAlong } from "labels";
-import { trace } from "plan";
-import { layerOn, shownHazards, state } from "state";
+import { ringsExtent, trace } from "plan";
+import { shownHazards, state } from "state";
 import { rows } from "unpack";
 
-// Blues, apart from the items' reds; darker is higher.
-const COLOURS = {
-  "-4": "#2a1a6e",
-  "-5": "#3346a8",
-  "-6": "#2171b5",
-  "-7": "#4a97c9",
-  "-8": "#74aed3",
-};
-const RECEPTOR = "#5f8a68";
-const MOST_NAMED = 40;
+// The level that land-use planning turns on. Those under it are dashed.
+export const MAIN_POWER = -6;
+// Each contour tints what it encloses, so the ground darkens towards the plant.
+const TINT = "#e8833a14";
 
 export const contours = rows(core.contours);
-export const receptors = rows(core.receptors);
 export const powerOf = (contour) => Math.round(Math.log10(contour.level_per_year));
-export const contourColour = (contour) => COLOURS[powerOf(contour)];
+
+export function contourLine(contour) {
+  const power = powerOf(contour);
+  return {
+    colour: about.contour_colours[power],
+    width: power === MAIN_POWER ? 3 : power > MAIN_POWER ? 2 : 1.5,
+    dash: power >= MAIN_POWER ? [] : power === MAIN_POWER - 1 ? [7, 3] : [3, 3],
+  };
+}
 
 /** Contours do not add up, so there is a set for each hazard alone and one for all together. */
 function contourHazard() {
@@ -39,73 +40,47 @@ export const contourSet = (domino) =>
     (contour) => contour.hazard === (contourHazard()?.hazard ?? null) && contour.domino === domino,
   );
 
+/** An item's zones, an accident and the river each have the map to themselves. */
 export const chosenContours = () =>
-  state.contours === "none" || state.tab === "environment"
+  state.contours === "none" || state.tab === "environment" || state.story !== null ||
+    (state.tab === "item" && !state.hide.includes("zones"))
     ? []
     : contourSet(state.contours !== "own");
 
+/** From 1 down to 0 as a contour outgrows the view, which its tint would only dull. */
+function tintShare(contour, view) {
+  const [west, south, east, north] = contour.box ??= ringsExtent(contour.rings);
+  const views = Math.min(east - west, north - south) * view.scale /
+    Math.max(view.width, view.height);
+  return Math.max(0, Math.min(1, 2 - views));
+}
+
 export function paintContours(pen, view) {
-  pen.lineJoin = "round";
-  for (const contour of chosenContours()) {
-    const colour = contourColour(contour);
-    Object.assign(pen, {
-      strokeStyle: colour,
-      fillStyle: "#2171b507",
-      lineWidth: powerOf(contour) === -6 ? 2 : 1.1,
-    });
+  Object.assign(pen, { lineJoin: "round", fillStyle: TINT });
+  let [around, anyLine] = [null, false];
+  for (const contour of chosenContours().toReversed()) {
+    const { colour, width, dash } = contourLine(contour);
+    const [power, text] = [powerOf(contour), decadeText(powerOf(contour))];
     pen.beginPath();
     trace(pen, view, contour.rings);
-    if (state.tab === "people") pen.fill("evenodd");
-    pen.stroke();
-    offerLabel(
-      decadeText(powerOf(contour)),
-      powerOf(contour) < -6 ? COLOURS[-6] : colour,
-      pointsAlong(contour.rings, view),
-      true,
-    );
-  }
-}
-
-export function paintReceptors(pen, view) {
-  if (!layerOn("receptors")) return;
-  Object.assign(pen, { strokeStyle: RECEPTOR, lineWidth: 1 });
-  receptors.forEach(({ name, rings, x_m: east, y_m: north }, place) => {
-    pen.fillStyle = rings.length ? `${RECEPTOR}1c` : RECEPTOR;
-    pen.beginPath();
-    if (rings.length) trace(pen, view, rings);
-    else pen.rect(view.x(east) - 3, view.y(north) - 3, 6, 6);
+    pen.globalAlpha = power >= MAIN_POWER ? tintShare(contour, view) : 0;
     pen.fill("evenodd");
-    pen.stroke();
-    if (place < MOST_NAMED)
-      offerLabel(
-        name,
-        "#38603f",
-        namePlaces(ringsExtent(rings.length ? rings : [[east, north]]), view),
-      );
-  });
-}
-
-/** In the middle of what is in sight of an area, if that is large; else under it or over it. */
-function namePlaces([west, south, east, north], view) {
-  const [left, right] = [Math.max(view.x(west), 0), Math.min(view.x(east), view.width)];
-  const [top, bottom] = [view.y(north), view.y(south)];
-  if (left > right) return [];
-  const x = (left + right) / 2;
-  return [
-    ...(right - left > 70 && bottom - top > 18 ? [[x, (top + bottom) / 2]] : []),
-    [x, bottom + 11],
-    [x, top - 11],
-  ];
-}
-
-/** [west, south, east, north] of some rings. */
-export function ringsExtent(rings) {
-  const box = [Infinity, Infinity, -Infinity, -Infinity];
-  for (const ring of rings) {
-    ring.forEach((value, i) => {
-      box[i % 2] = Math.min(box[i % 2], value);
-      box[2 + (i % 2)] = Math.max(box[2 + (i % 2)], value);
+    pen.setLineDash(dash);
+    Object.assign(pen, { globalAlpha: 1, strokeStyle: colour, lineWidth: width }).stroke();
+    const points = pointsAlong(contour.rings, view, 40);
+    offerLabel(text, colour, { points, filled: true, rank: power === MAIN_POWER ? 1 : 2 });
+    const inside = [0, 1].every((i) =>
+      [0, 1].every((j) => pen.isPointInPath(i * pen.canvas.width, j * pen.canvas.height, "evenodd"))
+    );
+    if (inside) around = { text, colour };
+    anyLine ||= points.length > 0;
+  }
+  if (around && !anyLine) {
+    const points = [[view.width - 92, 20], [view.width / 2, view.height - 60]];
+    offerLabel(`Inside the ${around.text} contour`, around.colour, {
+      points,
+      filled: true,
+      rank: 0,
     });
   }
-  return box;
 }

@@ -1,14 +1,15 @@
 // The switches: measure, hazards and layers.
 
-import { contours, receptors } from "contours";
+import { contours } from "contours";
 import { allHazards, hazards, links, measures } from "data";
 import { byId, h, show } from "dom";
 import { percent } from "format";
 import { bunds, fence, plotPlan } from "ground";
 import { bar, choice, hazardColour, note, section, segments } from "parts";
+import { receptors } from "receptors";
 import { current, hazardValues, sumKnown } from "risk";
 import { basis, canStart, layerOn, set, state, watch } from "state";
-import { SOURCES, mercator } from "tiles";
+import { mercator, SOURCES } from "tiles";
 import { reaches } from "waters";
 
 function hazardRow({ hazard, label, has_data: hasData }) {

@@ -12,8 +12,9 @@ export const measures = new Map(about.measures.map((measure) => [measure.column,
 
 export const allHazards = rows(table(about.hazards));
 export const hazards = allHazards.filter((hazard) => hazard.has_data);
-export const absentHazards = allHazards.filter((hazard) => !hazard.has_data);
 export const hazardNamed = new Map(allHazards.map((hazard) => [hazard.hazard, hazard]));
 export const HARM_TO_PEOPLE = ["deaths_per_year", "lethal_area_m2_per_year"];
+export const harmFirst = HARM_TO_PEOPLE.includes(about.rank_by[0]);
+export const incomplete = about.omissions.some((omission) => omission.blocks_verdict);
 export const ground = readJson("data-ground");
 export const links = core.links;

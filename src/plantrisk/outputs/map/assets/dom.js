@@ -1,18 +1,19 @@
 // Building elements. Text always goes in as text, never as markup.
 
+import { CSS, document } from "browser";
+
 function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes ?? {})) {
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
     else if (name === "style") Object.assign(element.style, value);
     else if (value === true) element.setAttribute(name, "");
-    else if (value !== false && value != null) element.setAttribute(name, value);
+    else if ((value ?? false) !== false) element.setAttribute(name, value);
   }
   element.append(...present(children));
   return element;
 }
 
-const present = (children) =>
-  children.flat(Infinity).filter((child) => child != null && child !== false);
+const present = (children) => children.flat(Infinity).filter((child) => (child ?? false) !== false);
 
 /** `h("td.number", {title}, ...children)`. Null and false children are skipped. */
 export function h(tag, attributes, ...children) {
@@ -32,7 +33,7 @@ export function show(parent, ...children) {
   const key = document.activeElement?.dataset.key;
   parent.replaceChildren(...present(children));
   if (!focused || parent.contains(document.activeElement)) return;
-  const again = key != null && parent.querySelector(`[data-key="${CSS.escape(key)}"]`);
+  const again = key !== undefined && parent.querySelector(`[data-key="${CSS.escape(key)}"]`);
   (again || parent).focus({ preventScroll: true });
 }
 

@@ -1,29 +1,22 @@
 // Risk to the environment: the verdict, where spills go, and what reaches each intake.
 
-import { ringsExtent } from "contours";
+import { criteriaTable } from "criteria";
+import { criteria } from "limits";
 import { core, itemCount } from "data";
 import { h } from "dom";
 import { findingList, omissions } from "findings";
-import { extent } from "footprints";
 import { distance, mass, number, numberText, percent, plain, roundNumber } from "format";
-import { dataTable, hazardLabel, itemButton, longList, note, section, sum } from "parts";
-import { fit } from "plan";
+import { frame } from "frames";
+import { dataTable, hazardLabel, itemButton, lineKey, longList, note, section, sum } from "parts";
 import { totals } from "risk";
 import { set, state, watch } from "state";
 import { rows } from "unpack";
-import { HARM_COLOURS, harmColour, intakes, placedIntakes, reaches } from "waters";
+import { HARM_COLOURS, harmColour, intakes, reaches } from "waters";
 
 const MAJOR = "major_per_year";
 const MEASURES = [MAJOR, "water_kg_per_year", "groundwater_kg_per_year", "soil_kg_per_year"];
 const hours = (s) => (s < 3600 ? `${Math.round(s / 60)} min` : `${+(s / 3600).toFixed(1)} h`);
-const stroke = (background) => h("span.stroke", { style: { background } });
-
-/** The plant, the intakes and the river below the site. */
-function fitWaters() {
-  const below = reaches.filter((reach) => reach.from_m === null || reach.to_m > 0);
-  const points = placedIntakes.map((intake) => [intake.x_m, intake.y_m]);
-  fit(ringsExtent([extent(), ...points, ...below.flatMap((reach) => reach.rings)]));
-}
+const stroke = (colour) => lineKey({ colour, width: 4 });
 
 export function waterKey() {
   return (
@@ -32,9 +25,9 @@ export function waterKey() {
     h(
       "div.keys",
       { id: "water-key" },
-      h("span.key", null, "Water harmed, per year"),
+      h("span.heading", null, h("strong", null, "Water harmed"), ", per year"),
       HARM_COLOURS.map(([from, colour]) =>
-        h("span.key", null, stroke(colour), h("span", null, from ? [">", roundNumber(from)] : ">0")),
+        h("span.key", null, stroke(colour), h("span", null, from ? [">", roundNumber(from)] : ">0"))
       ),
       h("span.key", null, stroke(harmColour(0)), "Never"),
     )
@@ -42,22 +35,13 @@ export function waterKey() {
 }
 
 function verdictSection() {
-  const criteria = rows(core.criteria).filter((row) => row.measure === "environment");
+  const own = criteria.filter((row) => row.measure === "environment");
   return section(
     "Major accidents to the environment",
-    criteria.length > 0 &&
-      dataTable(
-        "environment criteria",
-        ["Criterion", "per year>", ">"],
-        criteria.map((row) => [
-          [row.name, row.left_out && h("span.sub", null, `Left out: ${row.left_out}`)],
-          [number(row.value_per_year), h("span.sub", null, "limit ", roundNumber(row.limit_per_year))],
-          h(`span.verdict.${row.verdict}`, null, plain(row.verdict)),
-        ]),
-      ),
+    own.length > 0 && criteriaTable("environment criteria", own),
     findingList(omissions.filter(({ what }) => /spill|intake/.test(what))),
     note(
-      criteria.length ? "" : "The study gives no soil, water table or waters, so there is no verdict. ",
+      own.length ? "" : "The study gives no soil, water table or waters, so there is no verdict. ",
       "These are screening models: they show which spills need a closer study.",
     ),
   );
@@ -108,7 +92,10 @@ function intakeRow(intake) {
             ),
           ],
           number(spill.per_year),
-          [number(spill.peak_mg_l), h("span.sub", null, `limit ${numberText(spill.drinking_water_mg_l)}`)],
+          [
+            number(spill.peak_mg_l),
+            h("span.sub", null, `limit ${numberText(spill.drinking_water_mg_l)}`),
+          ],
         ]),
       ),
   );
@@ -133,33 +120,35 @@ function itemSection() {
 }
 
 export function environmentView() {
-  const whole = h("button.link", { type: "button", "data-key": "waters", onclick: fitWaters }, "fit on the map");
+  const whole = h("button.link", {
+    type: "button",
+    "data-key": "waters",
+    onclick: () => frame("waters"),
+  }, "fit on the map");
   return [
     verdictSection(),
     fateSection(),
     intakes.length > 0 &&
-      section(
-        ["Intakes", whole],
-        h("div.releases", null, intakes.map(intakeRow)),
-        note("Spills per year over the drinking-water limit. Those of one accident count apart."),
-      ),
+    section(
+      ["Intakes", whole],
+      h("div.releases", null, intakes.map(intakeRow)),
+      note("Spills per year over the drinking-water limit. Those of one accident count apart."),
+    ),
     itemSection(),
     state.without.length > 0 && note("Only the list by item follows the ticked hazards."),
   ];
 }
 
-/** This tab colours the items by major accidents and shows the river. Leaving it undoes both. */
+/** This tab colours the items by major accidents, until it is left. */
 export function startEnvironment() {
   let before = null;
   watch(["tab"], () => {
     if (state.tab === "environment") {
-      before = state.measure;
+      before ??= state.measure;
       if (!MEASURES.includes(before)) set({ measure: MAJOR });
-      fitWaters();
     } else if (before !== null) {
       if (state.measure === MAJOR) set({ measure: before });
       before = null;
-      if (state.tab !== "people") fit(extent());
     }
   });
 }

@@ -27,7 +27,7 @@ export function findingList(findings, withItems = false) {
             items.slice(0, MOST_ITEMS).map(itemButton),
             items.length > MOST_ITEMS && `and ${count(items.length - MOST_ITEMS, "other")}`,
           ),
-      ),
+      )
     ),
   );
 }
@@ -36,7 +36,9 @@ export function findingList(findings, withItems = false) {
 export const omissions = about.omissions.map(
   ({ what, remedy, blocks_verdict: blocks, hazards, items }) => ({
     level: blocks ? "warning" : "assumption",
-    message: `${what}${hazards.length ? ` (${hazards.map(plain).join(", ").toLowerCase()})` : ""}. ${remedy}`,
+    message: `${what}${
+      hazards.length ? ` (${hazards.map(plain).join(", ").toLowerCase()})` : ""
+    }. ${remedy}`,
     what,
     blocks,
     items,
@@ -54,7 +56,7 @@ export function verdictBanner() {
     blocking
       .slice(0, MOST_IN_BANNER)
       .map(({ what, items }) =>
-        h("span", null, what, items.length > 0 && ` (${count(items.length, "item")})`, "."),
+        h("span", null, what, items.length > 0 && ` (${count(items.length, "item")})`, ".")
       ),
     omissions.length > 0 &&
       h(
@@ -83,28 +85,32 @@ export function findingsView() {
   const listOf = (level) =>
     findingsOf(level).length
       ? findingList(
-          findingsOf(level).filter((f) => f.message !== about.illustrative),
-          true,
-        )
+        findingsOf(level).filter((f) => f.message !== about.illustrative),
+        true,
+      )
       : note("None.");
   const { run_id: id, started_utc: started, version } = about.run;
   return [
     about.illustrative &&
-      h("p.callout", null, h("strong", null, "Illustrative. "), about.illustrative),
+    h("p.callout", null, h("strong", null, "Illustrative. "), about.illustrative),
     omissionSection("Missing, and needed for a verdict", true),
     omissionSection("Not assessed", false),
     about.links_left_out > 0 &&
-      h(
-        "p.callout",
-        null,
-        `To stay small, this page leaves out the ${count(about.links_left_out, "weakest link")}. The results count them, and the database holds them.`,
-      ),
+    h(
+      "p.callout",
+      null,
+      `To stay small, this page leaves out the ${
+        count(about.links_left_out, "weakest link")
+      }. The results count them, and the database holds them.`,
+    ),
     detailedCount < itemCount &&
-      h(
-        "p.callout",
-        null,
-        `To stay small, this page holds releases, domino partners and effect zones for ${detailedCount.toLocaleString("en-GB")} of ${count(itemCount, "item")}. Every total and ranking covers them all.`,
-      ),
+    h(
+      "p.callout",
+      null,
+      `To stay small, this page holds releases, domino partners and effect zones for ${
+        detailedCount.toLocaleString("en-GB")
+      } of ${count(itemCount, "item")}. Every total and ranking covers them all.`,
+    ),
     section("Warnings", listOf("warning")),
     section("Assumptions", listOf("assumption")),
     section(

@@ -1,20 +1,22 @@
 // The items, to scale, coloured by their risk.
 
+import { OffscreenCanvas } from "browser";
 import { ground, itemCount, items } from "data";
 import { trace } from "plan";
 import { current } from "risk";
-import { ACCENT, INK, NO_DATA, ZERO } from "scale";
+import { ACCENT, CAN_KILL, CAN_KILL_EDGE, INK, NO_DATA, ZERO } from "scale";
 import { state } from "state";
 
 // Under this radius an item is drawn as a dot, so that none can vanish.
-const LEAST_RADIUS_PX = itemCount > 2000 ? 1.2 : 3;
+const leastRadiusPx = (view) => (itemCount > 2000 ? 1.2 : view.scale < 0.3 ? 2 : 3);
 const TOUCH_PX = 10;
 const PIPE_PX = 4;
+const EDGE = "#4a5566";
 
-const radiusPx = (item, view) => Math.max(items.radius_m[item] * view.scale, LEAST_RADIUS_PX);
+const radiusPx = (item, view) => Math.max(items.radius_m[item] * view.scale, leastRadiusPx(view));
 
 const outlineOf = (item, view) =>
-  items.outline[item].length && items.radius_m[item] * view.scale > LEAST_RADIUS_PX
+  items.outline[item].length && items.radius_m[item] * view.scale > leastRadiusPx(view)
     ? items.outline[item]
     : null;
 
@@ -87,9 +89,9 @@ export function edgePx(item, view, east, north) {
   return reach * view.scale;
 }
 
-/** The item under a pixel, or the nearest within a fingertip of it; else null. */
-export function itemAt(x, y, view) {
-  let [best, bestGap] = [null, TOUCH_PX];
+/** The item under a pixel, or the nearest within reach of it; else null. */
+export function itemAt(x, y, view, reachPx = TOUCH_PX) {
+  let [best, bestGap] = [null, reachPx];
   for (let item = 0; item < itemCount; item++) {
     const [atEast, atNorth] = nearestPoint(item, view.east(x), view.north(y));
     const [east, north] = [x - view.x(atEast), view.y(atNorth) - y];
@@ -123,7 +125,7 @@ function traceItem(pen, view, item, marginPx = 0) {
   const outline = outlineOf(item, view);
   pen.beginPath();
   if (outline) trace(pen, view, outline, items.x_m[item], items.y_m[item]);
-  else
+  else {
     pen.arc(
       view.x(items.x_m[item]),
       view.y(items.y_m[item]),
@@ -131,28 +133,33 @@ function traceItem(pen, view, item, marginPx = 0) {
       0,
       2 * Math.PI,
     );
+  }
 }
 
 function hatching(pen) {
   const tile = new OffscreenCanvas(6, 6).getContext("2d");
-  tile.fillStyle = "#eef0f3";
-  tile.fillRect(0, 0, 6, 6);
-  tile.fillStyle = "#7c8694";
+  tile.fillStyle = EDGE;
   for (let i = 0; i < 6; i++) tile.fillRect(i, 5 - i, 1, 1);
   return pen.createPattern(tile.canvas, "repeat");
 }
 
+// A dot has no room for an outline or for hatching.
+const DOT_COLOURS = { [ZERO]: "#dfe3e8", [NO_DATA]: "#7c8694", [CAN_KILL]: "#a86bc0" };
+
 /** Items outside the set `stressed`, if one is given, are drawn faint. */
 export function paintFootprints(pen, view, stressed) {
-  const { colourOf, order } = current();
+  const { colourOf, order, partly } = current();
   const hatch = hatching(pen);
-  pen.strokeStyle = "#4a5566";
+  const hatched = (item) => colourOf(item) === NO_DATA || partly(item);
+  const edge = (item) => (colourOf(item) === CAN_KILL ? CAN_KILL_EDGE : EDGE);
   pen.lineJoin = "round";
   // From the bottom of the ranking up, so that the highest risk is never hidden. Pipes lie under.
   const upwards = order.toReversed();
+  const pipePx = view.scale < 0.5 ? PIPE_PX / 2 : PIPE_PX;
   for (const item of upwards.filter(isPipe)) {
     if (stressed) pen.globalAlpha = stressed.has(item) ? 1 : 0.22;
-    strokeRoute(pen, view, item, ["#4a5566", PIPE_PX + 1.5], [colourOf(item), PIPE_PX]);
+    strokeRoute(pen, view, item, [edge(item), pipePx + 1.5], [colourOf(item), pipePx]);
+    if (hatched(item)) strokeRoute(pen, view, item, [hatch, pipePx]);
   }
   for (const item of upwards) {
     if (isPipe(item) || !inSight(item, view)) continue;
@@ -160,14 +167,17 @@ export function paintFootprints(pen, view, stressed) {
     const r = radiusPx(item, view);
     if (stressed) pen.globalAlpha = stressed.has(item) ? 1 : 0.22;
     if (r < 2) {
-      pen.fillStyle = colour === ZERO ? "#dfe3e8" : colour === NO_DATA ? "#7c8694" : colour;
+      pen.fillStyle = DOT_COLOURS[colour === ZERO && partly(item) ? NO_DATA : colour] ?? colour;
       pen.fillRect(view.x(items.x_m[item]) - r, view.y(items.y_m[item]) - r, 2 * r, 2 * r);
       continue;
     }
     traceItem(pen, view, item);
-    pen.fillStyle = colour === NO_DATA ? hatch : colour;
-    pen.fill("evenodd");
-    pen.lineWidth = r < 5 ? 0.6 : 1;
+    for (const paint of hatched(item) ? [colour, hatch] : [colour]) {
+      pen.fillStyle = paint;
+      pen.fill("evenodd");
+    }
+    pen.strokeStyle = edge(item);
+    pen.lineWidth = (r < 5 ? 0.6 : 1) * (colour === CAN_KILL ? 1.7 : 1);
     pen.stroke();
   }
 }
@@ -179,10 +189,12 @@ export function ring(pen, view, item, colour = INK, width = 2) {
   }
   traceItem(pen, view, item, 2.5);
   pen.lineJoin = "round";
-  for (const [style, extra] of [
-    ["#fff", 2],
-    [colour, 0],
-  ]) {
+  for (
+    const [style, extra] of [
+      ["#fff", 2],
+      [colour, 0],
+    ]
+  ) {
     pen.strokeStyle = style;
     pen.lineWidth = width + extra;
     pen.stroke();

@@ -11,7 +11,7 @@ const padding = (digits) =>
 const padded = { 2: padding(2), 3: padding(3) };
 const whole = new Intl.NumberFormat("en-GB");
 
-export const unknown = (value) => value == null || Number.isNaN(value);
+export const unknown = (value) => Number.isNaN(value ?? NaN);
 export const count = (n, one, many = `${one}s`) => `${whole.format(n)} ${n === 1 ? one : many}`;
 
 /** As [digits, power of ten]. The power is null where plain digits read better. */
@@ -33,8 +33,14 @@ export function numberText(value) {
 
 const sup = (power) => h("sup", null, String(power).replace("-", "−"));
 
-/** Three digits let parts add up. A figure that stands with its band supports two. */
-export function number(value, significant = 3) {
+let riskDigits = 3;
+
+/** Figures that have uncertainty bands support fewer digits than exact ones. */
+export function roundRisksTo(digits) {
+  riskDigits = digits;
+}
+
+export function number(value, significant = riskDigits) {
   if (unknown(value)) return h("span.no-data", null, "no data");
   const [digits, power] = split(value, significant);
   const tag = value === 0 ? "data.zero" : "data";

@@ -66,7 +66,7 @@ export function paintBoundaries(pen, view) {
       pen.beginPath();
       trace(pen, view, rings);
       pen.stroke();
-      if (name) offerLabel(name, FENCE, pointsAlong(rings, view), true);
+      if (name) offerLabel(name, FENCE, { points: pointsAlong(rings, view, 260) });
     }
   }
 }

@@ -11,7 +11,7 @@ export function hazardsView() {
     shownHazards().map(({ hazard }) =>
       about.curve_charts
         .filter((entry) => entry.hazard === hazard)
-        .map((entry) => section(entry.title, chart(entry.svg))),
+        .map((entry) => section(entry.title, chart(entry.svg)))
     ),
   ];
 }

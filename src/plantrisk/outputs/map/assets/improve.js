@@ -1,23 +1,25 @@
 // What to fix first: the site risk that each change would remove.
 
-import { core, items, measures } from "data";
+import { core, measures } from "data";
 import { h } from "dom";
-import { number, percent, roundNumber } from "format";
+import { number, percent, plain } from "format";
 import { hazardsText } from "legend";
 import {
   bar,
   groupBy,
   hazardColour,
+  itemButton,
   longList,
   note,
-  pointsAt,
   section,
   segments,
   sum,
 } from "parts";
 import { highlight } from "pointer";
+import { probeReceptor } from "probe";
+import { receptors } from "receptors";
 import { sumKnown, totals } from "risk";
-import { set, state } from "state";
+import { state } from "state";
 import { rows } from "unpack";
 
 // For each measure that changes are weighed in: its button, and the columns of what is removed.
@@ -31,31 +33,47 @@ const WEIGHED = {
     "lethal_area_error_m2_per_year",
   ],
 };
+const MOST_ITEMS = 12;
 const columns = [...measures.keys()].filter((column) => column in WEIGHED);
 const improvements = rows(core.improvements);
+const [bestSet] = rows(core.improvement_set);
 const parts = groupBy(rows(core.improvement_hazards), (row) => row.improvement_id);
 
+/** The run weighs changes in the measure that it ranks by too, but not hazard by hazard. */
+const rankedIn = (column) => !state.without.length && improvements[0]?.measure === column;
+
 function weighedColumn() {
-  if (columns.includes(state.measure)) return state.measure;
+  if (columns.includes(state.measure) || rankedIn(state.measure)) return state.measure;
   const pollutes = /^(contamination|dispersion|major|water|groundwater|soil)_/.test(state.measure);
   return pollutes ? "risk_value" : "fire_per_year";
 }
 
 /** What a change removes of one measure under the shown hazards. Negative is added risk. */
-function effect(improvement, column, site) {
-  const [, removedColumn, errorColumn] = WEIGHED[column];
-  const own = (parts.get(improvement.improvement_id) ?? []).filter(
+function effect(change, column) {
+  const [, removedColumn, errorColumn] = WEIGHED[column] ??
+    [null, "measure_removed", "measure_error"];
+  const site = siteTotal(column);
+  const shown = (parts.get(change.improvement_id) ?? []).filter(
     (row) => !state.without.includes(row.hazard),
   );
-  const removed = Number.isNaN(site[column])
-    ? NaN
-    : sum(own.map((row) => row[removedColumn] ?? NaN));
+  const own = state.without.length ? shown : [change];
+  const removed = Number.isNaN(site) ? NaN : sum(own.map((row) => row[removedColumn] ?? NaN));
   return {
     removed,
     error: Math.hypot(...own.map((row) => row[errorColumn] ?? 0)),
-    share: removed && removed / site[column],
-    bars: own.map((row) => [row[removedColumn] / site[column], hazardColour(row.hazard)]),
+    share: removed && removed / site,
+    bars: shown.length && column in WEIGHED
+      ? shown.map((row) => [row[removedColumn] / site, hazardColour(row.hazard)])
+      : [[removed / site, "#3a4656"]],
   };
+}
+
+const siteTotals = new Map();
+
+function siteTotal(column) {
+  const key = JSON.stringify([column, state.without]);
+  if (!siteTotals.has(key)) siteTotals.set(key, sumKnown(totals(column)));
+  return siteTotals.get(key);
 }
 
 function shareText({ removed, share }) {
@@ -66,124 +84,137 @@ function shareText({ removed, share }) {
     : "up";
 }
 
-function improvementRow({ improvement, effects }, column) {
-  const { item, description, improvement_id: id } = improvement;
-  const main = effects[column];
-  const onclick = () => {
-    highlight(null);
-    set({ item, story: null });
-  };
+function mainFigure(main) {
+  const errorShare = main.error * main.share / main.removed;
+  return h(
+    "span.number",
+    null,
+    h("strong", { class: main.removed < 0 && "worse" }, shareText(main)),
+    errorShare >= 0.001 &&
+      h(
+        "span.sub",
+        { title: "One standard error" },
+        `± ${+(100 * errorShare).toPrecision(1)} points`,
+      ),
+    bar(main.bars),
+    h("span.sub.value", null, number(main.removed)),
+  );
+}
+
+function otherFigures(change, column) {
+  const others = columns.filter((other) => other !== column).map((other) => {
+    const own = effect(change, other);
+    return h(
+      "span",
+      { class: own.removed < 0 && "worse" },
+      `${WEIGHED[other][0]} ${shareText(own)}`,
+    );
+  });
+  const raised = (change.raises ?? []).filter((name) => !columns.includes(name)).map((name) =>
+    h("span.worse", null, `${measures.get(name)?.label ?? plain(name)} up`)
+  );
+  return h("span.sub.others", null, others, raised);
+}
+
+/** A change opens on its edit and on what it touches: one item, several, or a building. */
+function changeRow(change, column) {
+  const members = change.improvement_ids?.map((id) =>
+    improvements.find((c) => c.improvement_id === id)
+  );
+  const all = members ?? [change];
+  const changed = [...new Set(all.flatMap((own) => own.items))];
+  const buildings = receptors.filter(({ id }) => all.some((own) => own.receptor_id === id));
+  const [point, leave] = [() => highlight(...changed), () => highlight(null)];
   return h(
     "li",
-    { "data-improvement": id },
+    { "data-improvement": change.improvement_id },
     h(
-      "button",
-      {
-        type: "button",
-        "data-key": `improvement ${id}`,
-        "aria-pressed": String(item === state.item),
-        onclick,
-        ...pointsAt(item),
-      },
+      "details",
+      null,
       h(
-        "span",
-        null,
-        description,
-        items.name[item] !== items.id[item] && h("span.sub", null, items.name[item]),
-        h(
-          "span.sub.others",
-          null,
-          columns
-            .filter((other) => other !== column)
-            .map((other) =>
-              h(
-                "span",
-                { class: effects[other].removed < 0 && "worse" },
-                `${WEIGHED[other][0]} ${shareText(effects[other])}`,
-              ),
-            ),
-        ),
+        "summary",
+        { onmouseenter: point, onfocusin: point, onmouseleave: leave, onfocusout: leave },
+        h("span", null, change.description, otherFigures(change, column)),
+        mainFigure(effect(change, column)),
       ),
+      all.map(({ edit }) => edit && h("p.edit", null, edit)),
       h(
-        "span.number",
+        "p.touched",
         null,
-        h("strong", { class: main.removed < 0 && "worse" }, shareText(main)),
-        bar(main.bars),
-        h("span.sub.value", null, number(main.removed)),
-        main.error > 0.005 * Math.abs(main.removed) &&
+        changed.slice(0, MOST_ITEMS).map(itemButton),
+        changed.length > MOST_ITEMS && `and ${changed.length - MOST_ITEMS} more`,
+        buildings.map((building) =>
           h(
-            "span.sub",
-            { title: "One standard error" },
-            "± ",
-            roundNumber(+main.error.toPrecision(1)),
-          ),
+            "button.link",
+            { type: "button", onclick: () => probeReceptor(building) },
+            building.name,
+          )
+        ),
       ),
     ),
   );
 }
 
+const changeList = (changes, column) =>
+  h("ol.improvements", null, changes.map((change) => changeRow(change, column)));
+
+function weighed(candidates, column) {
+  const removed = new Map(candidates.map((change) => [change, effect(change, column).removed]));
+  const key = (change) => (Number.isNaN(removed.get(change)) ? 0 : removed.get(change));
+  return candidates
+    .filter((change) => removed.get(change) || columns.some((c) => effect(change, c).removed))
+    .sort((a, b) => key(b) - key(a));
+}
+
 function improvementList(key, candidates, first) {
   const column = weighedColumn();
-  const site = Object.fromEntries(columns.map((c) => [c, sumKnown(totals(c))]));
-  const weighed = candidates
-    .map((improvement) => ({
-      improvement,
-      effects: Object.fromEntries(columns.map((c) => [c, effect(improvement, c, site)])),
-    }))
-    .filter(({ effects }) => columns.some((c) => effects[c].removed))
-    .sort((a, b) => b.effects[column].removed - a.effects[column].removed || 0);
-  return (
-    weighed.length > 0 &&
-    longList(
-      key,
-      weighed,
-      (some) =>
-        h(
-          "ol.improvements",
-          null,
-          some.map((entry) => improvementRow(entry, column)),
-        ),
-      first,
-    )
+  const list = weighed(candidates, column);
+  return list.length > 0 && longList(key, list, (some) => changeList(some, column), first);
+}
+
+const ofTheSite = () => `${measures.get(weighedColumn()).label} of the site`;
+
+/** The set is weighed over all hazards only. */
+const setList = () => bestSet && !state.without.length && changeList([bestSet], weighedColumn());
+
+export function bestImprovement() {
+  const column = weighedColumn();
+  const best = weighed(improvements, column).slice(0, 1).filter((c) =>
+    effect(c, column).removed > 0
   );
+  return best.length > 0 &&
+    [
+      h("span.sub", null, ofTheSite()),
+      changeList(best, column),
+      setList() && [note("The best set, together:"), setList()],
+    ];
 }
 
 export function itemImprovements(item) {
-  const list = improvementList(
-    `improvements ${item}`,
-    improvements.filter((entry) => entry.item === item),
-    3,
-  );
-  return (
-    list &&
-    section(
-      [
-        "What would help",
-        h("span.sub", null, `${measures.get(weighedColumn()).label} of the site`),
-      ],
-      list,
-    )
-  );
+  const own = improvements.filter((change) => change.items.includes(item));
+  const list = improvementList(`improvements ${item}`, own, 3);
+  return list && section(["What would help", h("span.sub", null, ofTheSite())], list);
 }
 
 export function improveView() {
   const column = weighedColumn();
   const { label, unit } = measures.get(column);
-  return section(
-    "What to fix first",
-    segments(
-      "measure",
-      "Weigh changes by",
-      columns.map((c) => [c, WEIGHED[c][0]]),
-      column,
+  return [
+    section(
+      "What to fix first",
+      segments("measure", "Weigh changes by", columns.map((c) => [c, WEIGHED[c][0]]), column),
+      note(
+        `${label} that a change would take off the whole site, as a share and ${unit}. ${hazardsText()}.`,
+      ),
     ),
-    note(
-      `${label} that each change would take off the whole site, as a share and ${unit}. ${hazardsText()}.`,
+    setList() && h("div", { id: "best-set" }, section("The best set, weighed together", setList())),
+    section(
+      "Each change alone",
+      improvementList("improvements", improvements, 12) ||
+        note("No change that was tried removes any risk under these hazards."),
+      note(
+        "Savings do not add up. Only promising changes are tried, chosen over all hazards. Cost is not counted, and stopping fires can rightly raise contamination.",
+      ),
     ),
-    improvementList("improvements", improvements, 12) ||
-      note("No change that was tried removes any risk under these hazards."),
-    note(
-      "Each change is weighed alone, so two do not add up. Only promising changes are tried, chosen over all hazards. Cost is not counted, and stopping fires can rightly raise contamination.",
-    ),
-  );
+  ];
 }

@@ -1,7 +1,6 @@
 // The selected item: what it is, and where its risk comes from.
 
-import { liveVectors } from "arrows";
-import { bandLine, headlineDigits, itemBands } from "bands";
+import { bandLine, itemBands } from "bands";
 import { about, itemCount, items, links, measures } from "data";
 import { detail, hasDetail } from "detail";
 import { h } from "dom";
@@ -10,28 +9,31 @@ import { isPipe } from "footprints";
 import { count, distance, mass, number, numberText, onceIn, percent, plain } from "format";
 import { itemImprovements } from "improve";
 import { hazardsText } from "legend";
-import { dataTable, itemButton, longList, note, section } from "parts";
+import { closeButton, dataTable, itemButton, longList, note, section } from "parts";
+import { riskFigure } from "probe";
 import { current, hazardValues, totals } from "risk";
 import { canStart, selectItem, set, shownHazards, state } from "state";
 import { itemStories } from "stories";
+import { riskAt } from "surface";
 import { rows } from "unpack";
+import { liveVectors } from "vectors";
 import { byHazard, byRelease, dominoPartners } from "why";
 import { zoneSection } from "zones";
 
 const isFrequency = (column) => /(?<!kg|m2|deaths)_per_year$/.test(column);
 
 function heading(item) {
-  const close = {
-    type: "button",
-    "aria-label": "Clear the selection",
-    onclick: () => selectItem(null),
-  };
   return h(
     "div.item-heading",
     null,
     h("h2", null, items.id[item]),
-    h("button.close", close, "×"),
-    items.name[item] !== items.id[item] && h("p", null, items.name[item]),
+    closeButton("Clear the selection", () => selectItem(null)),
+    h(
+      "p",
+      null,
+      items.name[item] !== items.id[item] && `${items.name[item]} · `,
+      `${plain(items.kind[item])}, ${mass(items.inventory_kg[item])} of ${items.substance[item]}`,
+    ),
   );
 }
 
@@ -45,9 +47,8 @@ function headline(item) {
     isFrequency(state.measure) && onceIn(value),
     state.without.length > 0 && hazardsText(),
   ];
-  const toxicityUnknown = state.measure === "risk_value" && shownHazards().some(({ hazard }) =>
-    Number.isNaN(hazardValues(state.measure, hazard)[item]),
-  );
+  const toxicityUnknown = state.measure === "risk_value" &&
+    shownHazards().some(({ hazard }) => Number.isNaN(hazardValues(state.measure, hazard)[item]));
   return h(
     "div.headline",
     null,
@@ -55,11 +56,18 @@ function headline(item) {
     h(
       "span.figure",
       { id: "item-total" },
-      number(value, headlineDigits(item)),
+      number(value),
       !Number.isNaN(value) && h("small", null, ` ${unit}`),
     ),
     bandLine(item),
     h("span.sub", null, remarks.filter(Boolean).join(" · ")),
+    h(
+      "span.sub",
+      null,
+      "Individual risk at this spot: ",
+      riskFigure(riskAt(items.x_m[item], items.y_m[item]).perYear),
+      " per year",
+    ),
     toxicityUnknown &&
       note(`The toxicity of ${items.substance[item]} is unknown, which is not the same as zero.`),
   );
@@ -107,17 +115,20 @@ function directLinks(item) {
   const live = liveVectors();
   const own = rows(
     links,
-    (i) => (links.source[i] === item || links.target[i] === item) && live[links.vector[i]],
+    (i) => (links.source[i] === item || links.target[i] === item) && live.includes(links.vector[i]),
   );
-  if (!own.length)
+  if (!own.length) {
     return section(
       "Direct links",
       note("Under these hazards it reaches no item, and none reaches it."),
     );
+  }
   const pairs = new Map();
-  for (const { vector, source, target, probability } of own.sort(
-    (a, b) => b.probability - a.probability,
-  )) {
+  for (
+    const { vector, source, target, probability } of own.sort(
+      (a, b) => b.probability - a.probability,
+    )
+  ) {
     const other = source === item ? target : source;
     const pair = pairs.get(`${vector} ${other}`) ?? { vector, other };
     pairs.set(`${vector} ${other}`, { ...pair, [source === item ? "out" : "in"]: probability });
@@ -141,7 +152,7 @@ function directLinks(item) {
         ),
       8,
     ),
-    note("The chance of damage, given the fall, or the fire that reaches best."),
+    note("The chance of damage, given the loss that reaches best."),
   );
 }
 
@@ -149,7 +160,9 @@ function facts(item) {
   const width = items.length_m[item]
     ? `${distance(items.length_m[item])} long, ${distance(items.diameter_m[item])} wide`
     : `${distance(items.diameter_m[item])} across`;
-  const conditions = `${numberText(items.pressure_barg[item])} barg, ${numberText(items.temperature_c[item])} °C`;
+  const conditions = `${numberText(items.pressure_barg[item])} barg, ${
+    numberText(items.temperature_c[item])
+  } °C`;
   const lines = [
     ["Kind", plain(items.kind[item])],
     ["Holds", `${mass(items.inventory_kg[item])} of ${items.substance[item]}`],
@@ -173,8 +186,12 @@ function facts(item) {
 }
 
 function details(item) {
-  if (hasDetail(item)) return detail("branches") && [byRelease(), dominoPartners(), zoneSection()];
-  return h(
+  if (hasDetail(item)) {
+    return detail("branches")
+      ? [zoneSection(), byHazard(item), byRelease(), dominoPartners()]
+      : byHazard(item);
+  }
+  const callout = h(
     "p.callout",
     null,
     "To stay small, this page holds releases, domino partners and effect zones only for the items that rank highest in some measure. ",
@@ -182,6 +199,7 @@ function details(item) {
     h("code", null, "plantrisk explain"),
     ".",
   );
+  return [byHazard(item), callout];
 }
 
 export function itemView() {
@@ -194,13 +212,12 @@ export function itemView() {
     heading(item),
     headline(item),
     warnings > 0 &&
-      h(
-        "button.caution",
-        { type: "button", onclick: () => listed.scrollIntoView() },
-        `${count(warnings, "warning")} about this item`,
-      ),
+    h(
+      "button.caution",
+      { type: "button", onclick: () => listed.scrollIntoView() },
+      `${count(warnings, "warning")} about this item`,
+    ),
     otherHarm(item),
-    byHazard(item),
     details(item),
     itemImprovements(item),
     itemStories(item),

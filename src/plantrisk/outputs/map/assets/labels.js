@@ -1,9 +1,10 @@
 // Labels that never overlap. The highest risk is labelled first; zooming in makes room for more.
 
 import { drawn } from "arrows";
+import { document, getComputedStyle } from "browser";
 import { items } from "data";
 import { boxPx, edgePx, inSight, isPipe } from "footprints";
-import { covered } from "plan";
+import { covered, overlap } from "plan";
 import { current } from "risk";
 import { INK } from "scale";
 import { state } from "state";
@@ -13,7 +14,7 @@ const MOST_TRIED = 400;
 const CROWD = 3000;
 const HEIGHT_PX = 13;
 const CELL_PX = 48;
-const MOST_LETTERS = 24;
+const MOST_LETTERS = 28;
 
 const FONT = getComputedStyle(document.body).fontFamily;
 
@@ -29,13 +30,14 @@ class Boxes {
   }
 
   add(box) {
-    for (const key of this.#keys(box))
-      this.#cells.get(key)?.push(box) ?? this.#cells.set(key, [box]);
+    for (const key of this.#keys(box)) {
+      if (!this.#cells.has(key)) this.#cells.set(key, []);
+      this.#cells.get(key).push(box);
+    }
   }
 
   meets(box, except) {
-    const overlaps = (o) =>
-      o !== except && o[0] < box[2] && box[0] < o[2] && o[1] < box[3] && box[1] < o[3];
+    const overlaps = (other) => other !== except && overlap(other, box);
     for (const key of this.#keys(box)) if (this.#cells.get(key)?.some(overlaps)) return true;
     return false;
   }
@@ -46,12 +48,20 @@ const offers = [];
 const shortened = (text) =>
   [...text].length > MOST_LETTERS ? `${[...text].slice(0, MOST_LETTERS - 1).join("")}…` : text;
 
-/** Ask for a label at the first of some [x, y] pixels that the items and their labels leave free. */
-export const offerLabel = (text, colour, points, onLine = false) =>
-  offers.push({ text: shortened(text), colour, points, onLine });
+/**
+ * Ask for a label: on a line, at the first of some [x, y] `points` that is free; or else `beside` a
+ * box. It may be `filled` with its colour, and have a second line, `sub`. The lowest `rank` is first.
+ */
+export const offerLabel = (text, colour, { rank = 9, ...options }) =>
+  offers.push({ text: shortened(text), colour, rank, ...options });
+
+const marks = [];
+
+/** No label of this frame may cover the box. */
+export const keepClear = (box) => marks.push(box);
 
 /** Places for a label on some lines: the middles of their edges in sight, from the top down. */
-export function pointsAlong(rings, view) {
+export function pointsAlong(rings, view, leastPx = 110) {
   const points = [];
   for (const ring of rings) {
     const [xs, ys] = [
@@ -59,12 +69,13 @@ export function pointsAlong(rings, view) {
       ring.filter((_, i) => i % 2).map(view.y),
     ];
     // A label would hide a small ring.
-    if (xs.every((x, i) => Math.hypot(x - xs[0], ys[i] - ys[0]) < 110)) continue;
-    for (let i = 1; i < xs.length; i++)
+    if (xs.every((x, i) => Math.hypot(x - xs[0], ys[i] - ys[0]) < leastPx)) continue;
+    for (let i = 1; i < xs.length; i++) {
       points.push([(xs[i - 1] + xs[i]) / 2, (ys[i - 1] + ys[i]) / 2]);
+    }
   }
   return points
-    .filter(([x, y]) => x > 20 && x < view.width - 20 && y > 20 && y < view.height)
+    .filter(([x, y]) => x > 20 && x < view.width - 20 && y > 10 && y < view.height)
     .sort((a, b) => a[1] - b[1]);
 }
 
@@ -85,19 +96,18 @@ function writeLabel(pen, text, [left, top, right, bottom], colour = INK, halo = 
   }
   pen.fillStyle = colour;
   pen.fillText(text, x, y);
-  placed.push({ text, box: [left, top, right, bottom] });
 }
 
-const centred = (x, y, width) => [
+const centred = (x, y, width, height = HEIGHT_PX) => [
   x - width / 2,
-  y - HEIGHT_PX / 2,
+  y - height / 2,
   x + width / 2,
-  y + HEIGHT_PX / 2,
+  y + height / 2,
 ];
 
-function placesAround([left, top, right, bottom], width) {
+function placesAround([left, top, right, bottom], width, height = HEIGHT_PX, gap = 2) {
   const [x, y] = [(left + right) / 2, (top + bottom) / 2];
-  const [dx, dy] = [(right - left + width) / 2 + 2, (bottom - top + HEIGHT_PX) / 2 + 2];
+  const [dx, dy] = [(right - left + width) / 2 + gap, (bottom - top + height) / 2 + gap];
   const steps = [
     [0, 1],
     [0, -1],
@@ -108,7 +118,7 @@ function placesAround([left, top, right, bottom], width) {
     [1, -1],
     [-1, -1],
   ];
-  return steps.map(([i, j]) => centred(x + i * (j ? dx - 4 : dx), y + j * dy, width));
+  return steps.map(([i, j]) => centred(x + i * (j ? dx - 4 : dx), y + j * dy, width, height));
 }
 
 function fitsInside(item, view, width) {
@@ -137,26 +147,31 @@ function arrowBoxes(view) {
   return boxes;
 }
 
-export function paintLabels(pen, view, stressed) {
-  const { values, scale, order } = current();
-  let seen = Array.from(order).filter((item) => inSight(item, view));
+/** What is taken of a view: by `labels`, and by the `shapes` of the items in sight. */
+function space(view, stressed) {
+  let seen = Array.from(current().order).filter((item) => inSight(item, view));
   if (seen.length > CROWD) seen = seen.filter((item) => item === state.item || stressed?.has(item));
-  const [labels, shapes, arrows] = [new Boxes(), new Boxes(), arrowBoxes(view)];
-  placed.length = 0;
-  covered().forEach((box) => labels.add(box));
+  const [labels, shapes] = [new Boxes(), new Boxes()];
   const boxes = new Map(seen.map((item) => [item, boxPx(item, view)]));
   boxes.forEach((box) => shapes.add(box));
   const free = (box) =>
-    box[0] >= 0 &&
-    box[1] >= 0 &&
-    box[2] <= view.width &&
-    box[3] <= view.height &&
+    box[0] >= 0 && box[1] >= 0 && box[2] <= view.width && box[3] <= view.height &&
     !labels.meets(box);
+  return { seen, labels, shapes, boxes, free, arrows: new Boxes(), stressed };
+}
 
-  pen.font = `600 11px ${FONT}`;
-  const first = [...(stressed ?? []), state.item].filter(
-    (item) => item !== null && inSight(item, view),
-  );
+/** Writes the ids that fit, and returns them as {text, box}. */
+export function labelItems(pen, view, sizePx, room = space(view)) {
+  const { values, scale, partly } = current();
+  const { seen, labels, shapes, boxes, free, arrows, stressed } = room;
+  const written = [];
+  const write = (text, box, ...style) => {
+    writeLabel(pen, text, box, ...style);
+    labels.add(box);
+    written.push({ text, box });
+  };
+  pen.font = `600 ${sizePx}px ${FONT}`;
+  const first = [...(stressed ?? []), state.item].filter((item) => boxes.has(item));
   for (const item of new Set([...first, ...seen.slice(0, MOST_TRIED)])) {
     const text = shortened(items.id[item]);
     const faint = stressed && !stressed.has(item);
@@ -164,15 +179,8 @@ export function paintLabels(pen, view, stressed) {
     const width = pen.measureText(text).width + 4;
     const inside = centred(view.x(items.x_m[item]), view.y(items.y_m[item]), width);
     if (fitsInside(item, view, width) && free(inside)) {
-      const halo = Number.isNaN(values[item]) ? undefined : null;
-      writeLabel(
-        pen,
-        text,
-        inside,
-        scale.classOf(values[item])?.dark && !faint ? "#fff" : INK,
-        halo,
-      );
-      labels.add(inside);
+      if (Number.isNaN(values[item]) || partly(item)) write(text, inside);
+      else write(text, inside, scale.classOf(values[item])?.dark && !faint ? "#fff" : INK, null);
       continue;
     }
     // Only the corners are clear of a pipe, whether it runs across or up.
@@ -184,28 +192,62 @@ export function paintLabels(pen, view, stressed) {
       ([l, t, r, b]) => !shapes.meets([l - 3, t - 4, r + 3, b + 4], boxes.get(item)),
     );
     const box = clear.find((b) => !arrows.meets(b)) ?? clear[0] ?? (item === state.item && open[0]);
-    if (box) {
-      writeLabel(pen, text, box);
-      labels.add(box);
-    }
+    if (box) write(text, box);
   }
-
   pen.globalAlpha = 1;
-  for (const { text, colour, points, onLine } of offers.splice(0)) {
-    pen.font = `${onLine ? 12 : 11}px ${FONT}`;
-    const width = pen.measureText(text).width + 6;
-    const point = points.find(
-      ([x, y]) => free(centred(x, y, width)) && !shapes.meets(centred(x, y, width)),
-    );
-    if (!point) continue;
-    const box = centred(...point, width);
-    if (onLine) {
-      pen.fillStyle = "#fff";
-      pen.beginPath();
-      pen.roundRect(box[0], box[1] - 1, width, HEIGHT_PX + 2, 4);
-      pen.fill();
-    }
-    writeLabel(pen, text, box, colour);
-    labels.add(box);
+  return written;
+}
+
+const middle = ([left, top, right, bottom]) => [(left + right) / 2, (top + bottom) / 2];
+
+/** Black or white, whichever reads better on a colour. */
+function inkOn(colour) {
+  const [red, green, blue] = [1, 3, 5].map((at) => Number.parseInt(colour.slice(at, at + 2), 16));
+  return 0.299 * red + 0.587 * green + 0.114 * blue > 140 ? INK : "#fff";
+}
+
+function placeOffer(pen, { text, colour, points, beside, filled, sub }, { free, shapes, labels }) {
+  const fonts = [`${filled || beside ? 600 : 400} ${filled ? 13 : 12}px ${FONT}`, `11px ${FONT}`];
+  const lines = sub ? [text, sub] : [text];
+  const widths = lines.map((line, i) =>
+    Object.assign(pen, { font: fonts[i] }).measureText(line).width
+  );
+  const [width, height] = [Math.max(...widths) + 10, HEIGHT_PX * lines.length + 5];
+  const places = beside
+    ? [2, 16, 34].flatMap((gap) => placesAround(beside, width, height, gap))
+    : points.map(([x, y]) => centred(x, y, width, height));
+  const open = places.filter((place) => free(place) && !shapes.meets(place));
+  // A level that stands next to a name would be read as that place's own.
+  const apart = ([l, t, r, b]) => !labels.meets([l - 24, t - 8, r + 24, b + 8]);
+  const box = (!beside && open.find(apart)) || open[0];
+  if (!box) return;
+  const [x, y] = middle(box);
+  if (beside) {
+    const [fromX, fromY] = middle(beside);
+    const start = (beside[2] - beside[0]) / 2 / Math.hypot(x - fromX, y - fromY);
+    pen.beginPath();
+    pen.moveTo(fromX + (x - fromX) * start, fromY + (y - fromY) * start);
+    pen.lineTo(x, y);
+    Object.assign(pen, { strokeStyle: colour, lineWidth: 1 }).stroke();
+  }
+  pen.beginPath();
+  pen.roundRect(box[0], box[1], width, height, filled ? 9 : 4);
+  Object.assign(pen, { fillStyle: filled ? colour : "#fff" }).fill();
+  if (beside && !filled) Object.assign(pen, { strokeStyle: `${colour}66` }).stroke();
+  lines.forEach((line, i) => {
+    pen.font = fonts[i];
+    const at = centred(x, y + (i - (lines.length - 1) / 2) * HEIGHT_PX, width);
+    writeLabel(pen, line, at, filled ? inkOn(colour) : i ? "#4a5566" : colour, null);
+  });
+  labels.add(box);
+  placed.push({ text, box });
+}
+
+export function paintLabels(pen, view, stressed, withItems) {
+  const room = { ...space(view, stressed), arrows: arrowBoxes(view) };
+  [...covered(), ...marks.splice(0)].forEach((box) => room.labels.add(box));
+  placed.splice(0, Infinity, ...(withItems ? labelItems(pen, view, 11, room) : []));
+  for (const offer of offers.splice(0).sort((a, b) => a.rank - b.rank)) {
+    placeOffer(pen, offer, room);
   }
 }

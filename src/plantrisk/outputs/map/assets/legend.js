@@ -1,19 +1,24 @@
 // The key to the map.
 
-import { chosenLinks, drawn, liveVectors } from "arrows";
-import { chosenContours, contourColour, contourScope } from "contours";
+import { chosenLinks, drawn } from "arrows";
+import { chosenContours, contourLine, contourScope } from "contours";
 import { about, hazards, items, links, measures } from "data";
-import { byId, h, show, svg } from "dom";
+import { byId, h, show } from "dom";
 import { waterKey } from "environment";
 import { count, roundNumber } from "format";
-import { swatch } from "parts";
+import { groupBy, lineKey, swatch } from "parts";
 import { fitContours } from "people";
+import { receptors } from "receptors";
 import { current } from "risk";
-import { CAN_KILL, NO_DATA, VECTOR_COLOURS, ZERO } from "scale";
-import { basis, shownHazards, state, watch } from "state";
+import { CAN_KILL, NO_DATA, ZERO } from "scale";
+import { basis, layerOn, shownHazards, state, watch } from "state";
+import { storyArrows } from "stepper";
+import { liveVectors, vectors } from "vectors";
 import { fitZones, zoneKey } from "zones";
 
-const fallLinks = links.vector.filter((vector) => vector === "fall").length;
+const linksOf = new Map(
+  [...groupBy(links.vector, String)].map(([name, all]) => [name, all.length]),
+);
 const thinned = h("span.hint", { hidden: true }, "Zoom in for more arrows");
 
 export function hazardsText() {
@@ -37,126 +42,108 @@ function ramp({ classes }) {
           { style: { background: entry.colour }, title: count(entry.count, "item") },
           i === 0 && h("span.edge.first", null, entry.from ? roundNumber(entry.from) : ">0"),
           h("span.edge", null, roundNumber(entry.to)),
-        ),
+        )
       ),
   );
 }
 
-function arrowKey(vector, text) {
-  const colour = VECTOR_COLOURS[vector];
+const key = (...children) => h("span.key", null, children);
+const title = (...children) => h("span.heading", null, children);
+const action = (name, text, onclick) =>
+  h("button.link.key.hint", { type: "button", "data-key": name, onclick }, text);
+
+const peopleKeys = () =>
+  layerOn("receptors") && receptors.length > 0 && key(
+    h("span.person"),
+    "People",
+    receptors.some(({ over }) => over) && [h("span.person", { "data-over": true }), "over a limit"],
+  );
+
+function itemKeys() {
+  const { scale, marks } = current();
+  const { label, unit } = measures.get(state.measure);
   return h(
-    "span.key",
+    "div.keys.colours",
     null,
-    svg(
-      "svg",
-      { width: 24, height: 8, "aria-hidden": "true" },
-      svg("path", {
-        d: "M0 4H18",
-        stroke: colour,
-        "stroke-width": 1.6,
-        "stroke-dasharray": vector === "fall" && "4 3",
-      }),
-      svg("path", { d: "M24 4L17 1V7Z", fill: colour }),
-    ),
-    text,
+    title(h("strong", null, label, basis() === "starts" && ", started"), `, ${unit}`),
+    scale.classes.length > 0 && ramp(scale),
+    marks.has(CAN_KILL) && key(swatch(CAN_KILL), about.can_kill),
+    marks.has(ZERO) && key(swatch(ZERO), "Zero"),
+    marks.has(NO_DATA) && key(swatch(NO_DATA), "No data"),
+    marks.has("partly") && key(h("span.swatch.partly"), "Partly assessed"),
+    state.without.length > 0 && key(h("strong", null, hazardsText())),
+    !chosenContours().length && peopleKeys(),
   );
 }
 
 function linkKeys() {
+  const telling = state.story !== null;
   const chosen = chosenLinks();
-  const live = liveVectors();
-  const all = live.fall * fallLinks + live.fire * (links.vector.length - fallLinks);
-  const has = (vector) => chosen.some((row) => links.vector[row] === vector);
-  const scope =
-    state.item !== null
-      ? `${count(chosen.length, "link")} of ${items.id[state.item]}`
-      : chosen.length < all
-        ? `${chosen.length.toLocaleString("en-GB")} of ${count(all, "link")}; select an item for all of its own`
-        : count(all, "link");
+  const names = new Set(
+    telling ? storyArrows().map(({ vector }) => vector) : chosen.map((row) => links.vector[row]),
+  );
+  const all = liveVectors().reduce((sum, name) => sum + (linksOf.get(name) ?? 0), 0);
+  const scope = state.item !== null
+    ? `${count(chosen.length, "link")} of ${items.id[state.item]}`
+    : chosen.length < all
+    ? `${chosen.length.toLocaleString("en-GB")} of ${
+      count(all, "link")
+    }; select an item for all of its own`
+    : count(all, "link");
   return (
-    state.links !== "none" &&
-    state.story === null &&
-    all > 0 &&
+    names.size > 0 &&
     h(
       "div.keys",
-      null,
-      has("fire") && arrowKey("fire", "Fire reaches"),
-      has("fall") && arrowKey("fall", "Can fall on"),
-      has("blast") && arrowKey("blast", "Blast reaches"),
-      has("fragment") && arrowKey("fragment", "Fragments reach"),
-      h("span.hint", null, scope),
-      thinned,
+      { id: "link-key" },
+      title(h("strong", null, "Domino"), " by"),
+      [...vectors.values()].filter(({ name }) => names.has(name)).map((vector) =>
+        key(lineKey(vector, true), vector.label)
+      ),
+      !telling && [h("span.hint", null, scope), thinned],
     )
   );
 }
 
-const stroke = (background) => h("span.stroke", { style: { background } });
-
-function areaKeys() {
-  const [contours, zone] = [chosenContours(), zoneKey()];
-  return [
-    contours.length > 0 &&
-      h(
-        "div.keys",
-        { id: "contour-key" },
-        h("span.key", null, "Individual risk"),
-        contours.map((contour) =>
-          h(
-            "span.key",
-            null,
-            stroke(contourColour(contour)),
-            h("span", null, roundNumber(contour.level_per_year)),
-          ),
-        ),
-        h("span.hint", null, `${contourScope()}${state.contours === "own" ? ", no domino" : ""}`),
-        h(
-          "button.link.key",
-          { type: "button", "data-key": "all contours", onclick: fitContours },
-          "fit contours",
-        ),
-      ),
-    zone &&
-      h(
-        "div.keys",
-        null,
-        h("span.key", null, stroke(zone.colour), zone.text),
-        h(
-          "button.link.key",
-          { type: "button", "data-key": "zones", onclick: fitZones },
-          "show whole",
-        ),
-      ),
-  ];
-}
-
-function render() {
-  const { scale, anyCanKill } = current();
-  const { label, unit } = measures.get(state.measure);
-  show(
-    byId("legend"),
-    h(
-      "div.heading",
-      null,
-      h("strong", null, label, basis() === "starts" && ", started"),
-      `, ${unit}`,
-      h("span.hint", null, hazardsText()),
+function contourKeys() {
+  const contours = chosenContours();
+  const narrowed = state.without.length > 0 || state.contours === "own";
+  if (!contours.length) return false;
+  return h(
+    "div.keys",
+    { id: "contour-key" },
+    title(h("strong", null, "Individual risk"), ", per year"),
+    contours.map((c) =>
+      key(lineKey(contourLine(c)), h("span", null, roundNumber(c.level_per_year)))
     ),
-    h(
-      "div.colours",
-      null,
-      scale.classes.length > 0 && ramp(scale),
-      anyCanKill && h("span.key", null, swatch(CAN_KILL), about.can_kill),
-      h("span.key", null, swatch(ZERO), "Zero"),
-      h("span.key", null, swatch(NO_DATA), "No data"),
-    ),
-    linkKeys(),
-    areaKeys(),
-    waterKey(),
+    narrowed && key(h("strong", null, contourScope(), state.contours === "own" && ", no domino")),
+    peopleKeys(),
+    action("all contours", "fit all", fitContours),
   );
 }
 
-export function paintLegendHint() {
-  thinned.hidden = !drawn.thinned;
+function zoneKeys() {
+  const zone = zoneKey();
+  return (
+    zone &&
+    h(
+      "div.keys",
+      null,
+      title(h("strong", null, "Effect zones"), ", worst case"),
+      key(lineKey(zone), zone.text),
+      action("zones", "show whole", fitZones),
+    )
+  );
 }
 
-export const startLegend = () => watch(Object.keys(state), render);
+/** Arrows that are too small to draw have no key. */
+export function paintLegendHint() {
+  thinned.hidden = !drawn.thinned;
+  const unseen = state.story === null && !drawn.arrows.length && !drawn.crowded;
+  byId("link-key")?.classList.toggle("unseen", unseen);
+}
+
+export const startLegend = () =>
+  watch(
+    Object.keys(state),
+    () => show(byId("legend"), itemKeys(), contourKeys(), zoneKeys(), waterKey(), linkKeys()),
+  );

@@ -1,58 +1,67 @@
 // Starts the page.
 
 import { paintArrows } from "arrows";
-import { paintContours, paintReceptors } from "contours";
+import { document, requestAnimationFrame } from "browser";
+import { paintContours } from "contours";
 import { startControls } from "controls";
+import { about, core } from "data";
 import { startDetail } from "detail";
-import { byId, svg } from "dom";
+import { byId } from "dom";
 import { startEnvironment } from "environment";
-import { extent, paintFootprints, paintSelection } from "footprints";
+import { paintFootprints, paintSelection } from "footprints";
+import { roundRisksTo } from "format";
+import { startFrames } from "frames";
 import { paintBoundaries, paintGrid, paintPlotPlan } from "ground";
+import { insetShown, paintInset, startInset } from "inset";
 import { paintLabels } from "labels";
 import { paintLegendHint, startLegend } from "legend";
 import { startPanel } from "panel";
 import { startPeople } from "people";
-import { addButton, fit, paintWith, repaint } from "plan";
+import { paintWith, repaint } from "plan";
 import { paintHighlight, startPointer } from "pointer";
+import { paintProbe, startProbe } from "probe";
+import { paintReceptors } from "receptors";
 import { state, watch } from "state";
-import { paintStory, reached, startStories } from "stories";
+import { paintLosses, paintStory, reached, startStepper } from "stepper";
 import { paintTiles } from "tiles";
 import { paintWaters } from "waters";
-import { paintZones } from "zones";
+import { paintZones, startZones } from "zones";
 
-const corners = svg(
-  "svg",
-  { width: 14, height: 14, fill: "none", stroke: "currentColor", "stroke-width": 1.6 },
-  svg("path", { d: "M1 5V1H5M9 1H13V5M13 9V13H9M5 13H1V9" }),
-);
+document.body.style.setProperty("--people", about.people_colour);
+if (core.bands.measure.length) roundRisksTo(about.band_digits);
 
 startControls();
 startLegend();
 startPanel();
 startDetail();
-addButton(corners, "Show the whole plant", () => fit(extent()));
-fit(extent());
 startPeople();
 startEnvironment();
+startFrames();
+startInset();
 startPointer();
-startStories();
+startZones();
+startProbe();
+startStepper();
 
 paintWith(
   paintGrid,
   paintTiles,
   paintPlotPlan,
   paintWaters,
-  paintBoundaries,
   paintContours,
-  paintReceptors,
+  paintBoundaries,
   paintZones,
+  paintLosses,
+  paintInset,
   (pen, view) => paintFootprints(pen, view, reached()),
+  paintReceptors,
   paintHighlight,
   paintSelection,
   paintArrows,
   paintStory,
+  paintProbe,
   paintLegendHint,
-  (pen, view) => paintLabels(pen, view, reached()),
+  (pen, view) => paintLabels(pen, view, reached(), !insetShown()),
 );
 watch(Object.keys(state), repaint);
 

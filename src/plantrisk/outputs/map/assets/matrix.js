@@ -23,8 +23,8 @@ const harmColumn = () =>
   state.measure in AXES
     ? state.measure
     : state.measure === "fire_per_year"
-      ? "burnt_kg_per_year"
-      : "contamination_kg_per_year";
+    ? "burnt_kg_per_year"
+    : "contamination_kg_per_year";
 
 /** The decades of an axis, lowest first. The lowest also takes whatever lies under it. */
 function decades(powers) {
@@ -49,8 +49,9 @@ export function matrix(chosen, choose) {
       row: decadeOf(frequency[item]),
       column: decadeOf(harm[item] / frequency[item]),
     }));
-  if (!placed.length)
+  if (!placed.length) {
     return { element: note("No item has both a frequency and a severity here."), members: null };
+  }
 
   const [rows, columns] = [decades(placed.map((p) => p.row)), decades(placed.map((p) => p.column))];
   const cells = groupBy(
@@ -67,10 +68,9 @@ export function matrix(chosen, choose) {
     );
     if (!members.length) return h("td", { style: { background: `${colour}26` } });
     const ids = members.slice(0, 8).map((item) => items.id[item]);
-    const brief =
-      members.length <= 2 && ids.join(" ").length <= 9
-        ? ids.join(" ")
-        : count(members.length, "item");
+    const brief = members.length <= 2 && ids.join(" ").length <= 9
+      ? ids.join(" ")
+      : count(members.length, "item");
     return h(
       "td",
       { style: { background: colour, color: dark ? "#fff" : null } },
@@ -105,7 +105,7 @@ export function matrix(chosen, choose) {
             null,
             h("th", { scope: "row" }, edge(rows, row)),
             columns.all.map((column) => cell(row, column)),
-          ),
+          )
         ),
       ),
       h(

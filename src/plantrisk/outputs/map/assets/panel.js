@@ -1,6 +1,8 @@
 // The header, and the tabs of the side panel.
 
-import { about } from "data";
+import { document } from "browser";
+import { criteria } from "limits";
+import { about, incomplete } from "data";
 import { byId, h, show } from "dom";
 import { environmentView } from "environment";
 import { findingsOf, findingsView, omissions } from "findings";
@@ -8,30 +10,35 @@ import { count } from "format";
 import { hazardsView } from "hazards";
 import { improveView } from "improve";
 import { itemView } from "item";
+import { openTab } from "parts";
 import { peopleView } from "people";
 import { rankingView } from "ranking";
-import { set, state, watch } from "state";
-import { storiesView } from "stories";
+import { state, watch } from "state";
+import { storiesView, timed } from "stories";
+import { summaryView } from "summary";
 
 const TABS = [
+  { key: "summary", label: "Summary", view: summaryView },
+  { key: "people", label: "People", view: peopleView },
   { key: "ranking", label: "Ranking", view: rankingView },
   { key: "item", label: "Item", view: itemView },
   { key: "improve", label: "Improve", view: improveView },
-  { key: "stories", label: "Stories", view: storiesView },
-  { key: "people", label: "People", view: peopleView },
+  { key: "stories", label: timed ? "Accidents" : "Stories", view: storiesView },
   { key: "environment", label: "Environment", view: environmentView },
   { key: "hazards", label: "Hazards", view: hazardsView },
   { key: "findings", label: "Findings", view: findingsView },
+  // Only a narrow screen has this one. The switches then take the panel's place.
+  { key: "layers", label: "Layers", view: summaryView },
 ];
 
 function header() {
   const { run_id: id, started_utc: started } = about.run;
-  const incomplete = omissions.some((omission) => omission.blocks);
   const warnings = findingsOf("warning").length;
-  const badge = (kind, text, title) =>
+  const missed = criteria.filter(({ verdict }) => verdict === "missed").length;
+  const badge = (kind, text, title, tab = "findings") =>
     h(
       `button.badge.${kind}`,
-      { type: "button", title, onclick: () => set({ tab: "findings" }) },
+      { type: "button", title, onclick: () => openTab(tab) },
       text,
     );
   byId("study-name").textContent = about.name;
@@ -39,6 +46,8 @@ function header() {
   byId("run-label").title = id ?? "";
   show(
     byId("top-actions"),
+    missed > 0 &&
+      badge("missed", `${missed} of ${criteria.length} criteria missed`, about.headline, "summary"),
     about.illustrative && badge("illustrative", "Illustrative inputs", about.illustrative),
     omissions.length > 0 &&
       badge(
@@ -61,17 +70,19 @@ function header() {
 function stepTab(event) {
   const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
   if (!step) return;
-  const { key } = TABS.at((TABS.indexOf(openTab()) + step) % TABS.length);
-  set({ tab: key });
+  const offered = TABS.filter(({ key }) => byId(`tab-${key}`).offsetWidth > 0);
+  const { key } = offered.at((offered.indexOf(chosenTab()) + step) % offered.length);
+  openTab(key);
   byId(`tab-${key}`).focus();
 }
 
-const openTab = () => TABS.find((tab) => tab.key === state.tab) ?? TABS[0];
+const chosenTab = () =>
+  TABS.find((tab) => tab.key === state.tab) ?? TABS.find((tab) => tab.key === "ranking");
 const scrolled = new Map();
 let showing;
 
 function render() {
-  const [open, view] = [openTab(), byId("view")];
+  const [open, view] = [chosenTab(), byId("view")];
   show(
     byId("tabs"),
     TABS.map(({ key, label }) =>
@@ -84,24 +95,28 @@ function render() {
           "data-key": key,
           "aria-selected": String(key === open.key),
           tabindex: key === open.key ? 0 : -1,
-          onclick: () => set({ tab: key }),
+          onclick: () => openTab(key),
           onkeydown: stepTab,
         },
         label,
-      ),
+      )
     ),
   );
+  document.body.dataset.tab = open.key;
+  const [strip, tab] = [byId("tabs"), byId(`tab-${open.key}`)];
+  strip.scrollLeft = tab.offsetLeft - (strip.clientWidth - tab.offsetWidth) / 2;
   scrolled.set(showing, view.scrollTop);
   showing = open.key === "item" ? `item ${state.item}` : open.key;
   view.setAttribute("aria-labelledby", `tab-${open.key}`);
   show(view, open.view());
   view.scrollTop = scrolled.get(showing) ?? 0;
+  view.querySelector("[aria-current=step]")?.scrollIntoView({ block: "nearest" });
 }
 
 export function startPanel() {
   header();
   watch(
-    ["tab", "item", "detailOf", "measure", "basis", "without", "view", "story", "zone"],
+    ["tab", "item", "detailOf", "measure", "basis", "without", "view", "story", "step", "zone"],
     render,
   );
 }

@@ -1,17 +1,22 @@
 // Small pieces that several views share.
 
+import { DOMParser } from "browser";
 import { hazardNamed, items } from "data";
-import { h, show } from "dom";
+import { h, show, svg } from "dom";
+import { frameForTab } from "frames";
 import { highlight } from "pointer";
-import { NO_DATA } from "scale";
+import { CAN_KILL, NO_DATA } from "scale";
 import { selectItem, set, state } from "state";
 
 export const sum = (values) => values.reduce((a, b) => a + b, 0);
 
 export function groupBy(list, keyOf) {
   const groups = new Map();
-  for (const entry of list)
-    groups.get(keyOf(entry))?.push(entry) ?? groups.set(keyOf(entry), [entry]);
+  for (const entry of list) {
+    const key = keyOf(entry);
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key).push(entry);
+  }
   return groups;
 }
 
@@ -22,7 +27,38 @@ export const hazardDot = (name) => h("span.dot", { style: { background: hazardCo
 export const swatch = (colour) =>
   colour === NO_DATA
     ? h("span.swatch.hatched")
-    : h("span.swatch", { style: { background: colour } });
+    : h(colour === CAN_KILL ? "span.swatch.can-kill" : "span.swatch", {
+      style: { background: colour },
+    });
+
+/** A short piece of a line, or of an arrow, for a key. */
+export const lineKey = ({ colour, width = 1.6, dash = [] }, arrow = false) =>
+  svg(
+    "svg",
+    { class: "line-key", width: arrow ? 24 : 18, height: 8, "aria-hidden": "true" },
+    svg("path", {
+      d: "M0 4H18",
+      stroke: colour,
+      "stroke-width": width,
+      "stroke-dasharray": dash.join(" "),
+    }),
+    arrow && svg("path", { d: "M24 4L17 1V7Z", fill: colour }),
+  );
+
+export const closeButton = (label, onclick) =>
+  h("button.close", { type: "button", "aria-label": label, onclick }, "×");
+
+export function openTab(tab) {
+  set(tab === "layers" ? { tab } : { tab, story: null, step: 0 });
+  frameForTab();
+}
+
+export const tabLink = (tab, text) =>
+  h(
+    "button.link",
+    { type: "button", "data-key": `open ${tab}`, onclick: () => openTab(tab) },
+    text,
+  );
 
 /** A bar of [share, colour] parts; the shares are of its whole width. */
 export const bar = (parts) =>
@@ -111,7 +147,7 @@ export function segments(key, label, options, chosen = state[key]) {
           onclick: () => set({ [key]: value }),
         },
         text,
-      ),
+      )
     ),
   );
 }

@@ -1,60 +1,32 @@
 // Risk to people: criteria, contours, the FN curve and receptors.
 
-import { bandNote, chanceMissed, receptorBand, receptorDrivers } from "bands";
-import {
-  contourColour,
-  contourScope,
-  contourSet,
-  contours,
-  powerOf,
-  receptors,
-  ringsExtent,
-} from "contours";
-import { about, core } from "data";
+import { bandNote, receptorBand, receptorDrivers } from "bands";
+import { contourLine, contours, contourScope, contourSet, powerOf } from "contours";
+import { criteriaTable } from "criteria";
+import { criteria } from "limits";
+import { about, core, harmFirst } from "data";
 import { h } from "dom";
 import { verdictBanner } from "findings";
-import { extent } from "footprints";
 import { count, number, numberText, percent, plain, roundNumber } from "format";
-import { chart, dataTable, hazardLabel, itemButton, longList, note, section } from "parts";
-import { fit } from "plan";
+import { leaveFrame } from "frames";
+import { chart, dataTable, hazardLabel, itemButton, lineKey, longList, note, section } from "parts";
+import { fit, ringsExtent } from "plan";
+import { presentText, receptors } from "receptors";
 import { set, state, watch } from "state";
 import { rows } from "unpack";
 
-const area = (m2) =>
-  m2 >= 1e6
-    ? `${numberText(m2 / 1e6)} km²`
-    : m2 >= 1e4
-      ? `${numberText(m2 / 1e4)} ha`
-      : `${numberText(m2)} m²`;
-
-function criterion({
-  name,
-  measure,
-  verdict,
-  value_per_year: value,
-  limit_per_year: limit,
-  receptor_id: receptor,
-  deaths,
-}) {
-  const where =
-    receptor !== null
-      ? `At ${receptors.find((r) => r.id === receptor)?.name ?? receptor}`
-      : deaths
-        ? `At ${count(deaths, "death")} or more`
-        : null;
-  return [
-    [name, where && h("span.sub", null, where), chanceMissed(name, measure, verdict)],
-    [number(value), h("span.sub", null, "limit ", roundNumber(limit))],
-    h(`span.verdict.${verdict}`, null, plain(verdict)),
-  ];
+function area(m2) {
+  const [size, unit] = [[1e6, "km²"], [1e4, "ha"]].find(([size]) => m2 >= size) ?? [1, "m²"];
+  return `${numberText(+(m2 / size).toPrecision(2))} ${unit}`;
 }
 
 export function fitContours() {
   const rings = contourSet(true).flatMap((contour) => contour.rings);
-  if (rings.length) fit(ringsExtent(rings));
+  if (rings.length) fit(ringsExtent(rings), { marginPx: 16 });
+  leaveFrame();
 }
 
-function contourSection() {
+export function contourSection() {
   const [withDomino, without] = [contourSet(true), contourSet(false)];
   const levels = [
     ...new Map([...withDomino, ...without].map((contour) => [powerOf(contour), contour])).values(),
@@ -69,8 +41,7 @@ function contourSection() {
     if (state.contours === "none") set({ contours: "domino" });
     fitContours();
   };
-  const whole =
-    levels.length > 0 &&
+  const whole = levels.length > 0 &&
     h("button.link", { type: "button", "data-key": "whole contours", onclick }, "fit on the map");
   return section(
     ["Individual risk", whole],
@@ -82,7 +53,7 @@ function contourSection() {
           .sort((a, b) => powerOf(b) - powerOf(a))
           .map((level) => [
             [
-              h("span.stroke", { style: { background: contourColour(level) } }),
+              lineKey(contourLine(level)),
               roundNumber(level.level_per_year),
             ],
             inside(withDomino, level),
@@ -106,19 +77,20 @@ function receptorRow(receptor) {
     body.replaceChildren(
       parts.length
         ? dataTable(
-            "contributors",
-            ["Item", "Main contributors", "Share>"],
-            parts.map((part) => [
-              itemButton(part.item),
-              `${hazardLabel(part.hazard)}: ${plain(part.outcomes.replaceAll("+", " + ")).toLowerCase()}`,
-              percent(part.share),
-            ]),
-          )
+          "contributors",
+          ["Item", "Main contributors", "Share>"],
+          parts.map((part) => [
+            itemButton(part.item),
+            `${hazardLabel(part.hazard)}: ${
+              plain(part.outcomes.replaceAll("+", " + ")).toLowerCase()
+            }`,
+            percent(part.share),
+          ]),
+        )
         : note("No modelled effect reaches it."),
       receptorDrivers(receptor.id) || "",
     );
   };
-  const present = `${numberText(receptor.people_day)} by day, ${numberText(receptor.people_night)} at night`;
   return h(
     "details.release.receptor",
     { ontoggle: fill },
@@ -129,12 +101,12 @@ function receptorRow(receptor) {
         "span",
         null,
         receptor.name,
-        h("span.sub", null, `${receptor.workers ? "Workers" : "Public"} · ${present}`),
+        h("span.sub", null, presentText(receptor)),
       ),
       h(
         "span.number.value",
         null,
-        number(receptor.individual_risk_per_year, 2),
+        number(receptor.individual_risk_per_year),
         receptorBand(receptor.id),
       ),
     ),
@@ -143,7 +115,6 @@ function receptorRow(receptor) {
 }
 
 export function peopleView() {
-  const criteria = rows(core.criteria);
   if (!receptors.length) {
     return [
       verdictBanner(),
@@ -159,20 +130,20 @@ export function peopleView() {
   return [
     verdictBanner(),
     criteria.length > 0 &&
-      section(
-        "Criteria",
-        dataTable("criteria", ["Criterion", "per year>", ">"], criteria.map(criterion)),
-        note("Verdicts are on the mean. The chances come from the uncertainty of the frequencies."),
-        allHazards,
-      ),
+    section(
+      "Criteria",
+      criteriaTable("criteria", criteria),
+      note("Verdicts are on the mean. The chances come from the uncertainty of the frequencies."),
+      allHazards,
+    ),
     contourSection(),
     section(
       "Societal risk: the FN curve",
       about.fn_chart
         ? chart(
-            about.fn_chart,
-            "How often one accident kills N or more. A cascade is one accident.",
-          )
+          about.fn_chart,
+          "How often one accident kills N or more. A cascade is one accident.",
+        )
         : note("No modelled accident kills anyone."),
     ),
     section(
@@ -185,7 +156,9 @@ export function peopleView() {
       ),
       about.receptor_count > receptors.length &&
         note(
-          `The page holds the highest ${receptors.length.toLocaleString("en-GB")} of ${count(about.receptor_count, "receptor")}.`,
+          `The page holds the highest ${receptors.length.toLocaleString("en-GB")} of ${
+            count(about.receptor_count, "receptor")
+          }.`,
         ),
       allHazards,
       bandNote(),
@@ -193,18 +166,16 @@ export function peopleView() {
   ];
 }
 
-/** This tab steps back to show the contours whole. Leaving it returns to the plant as it was. */
+/** The tabs about people turn the contours on, for as long as one of them is open. */
 export function startPeople() {
-  let before = null;
+  let borrowed = false;
   watch(["tab"], () => {
-    if (state.tab === "people") {
-      before = state.contours;
-      if (before === "none") set({ contours: "domino" });
-      fitContours();
-    } else if (before !== null) {
-      if (before === "none") set({ contours: "none" });
-      before = null;
-      fit(extent());
+    if (["summary", "people"].includes(state.tab)) {
+      borrowed ||= state.contours === "none" && !harmFirst;
+      if (borrowed && state.contours === "none") set({ contours: "domino" });
+    } else if (borrowed && state.tab !== "layers") {
+      borrowed = false;
+      set({ contours: "none" });
     }
   });
 }

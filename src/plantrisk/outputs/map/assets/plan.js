@@ -1,14 +1,19 @@
 // The map. Leaflet pans and zooms; everything is painted on one canvas, which keeps a site of
 // 20,000 items quick. Positions are metres, x east and y north.
 
+import { document, L, requestAnimationFrame, ResizeObserver } from "browser";
 import { byId, h } from "dom";
 
-const stage = byId("stage");
+const sheet = byId("sheet");
 const container = document.querySelector(".folium-map");
-stage.prepend(container);
-container.setAttribute("aria-label", "Map. Arrow keys pan, plus and minus zoom.");
+sheet.prepend(container);
+container.setAttribute(
+  "aria-label",
+  "Map. Arrow keys pan, plus and minus zoom, and Enter reads the risk in the middle.",
+);
+container.setAttribute("role", "application");
 
-export const map = window[container.id];
+export const map = globalThis[container.id];
 map.options.wheelPxPerZoomLevel = 40;
 map.setMinZoom(-9).setMaxZoom(6);
 
@@ -16,30 +21,37 @@ const canvas = container.appendChild(h("canvas.plan"));
 const painters = [];
 let waiting = false;
 
-/** The part of the plan in sight: `x` and `y` turn metres into pixels, at `scale` pixels each. */
+/** A window on the plan: `x` and `y` turn metres into pixels, at `scale` pixels each. */
+export const viewOf = (width, height, middleEast, middleNorth, scale) => ({
+  width,
+  height,
+  scale,
+  x: (east) => (east - middleEast) * scale + width / 2,
+  y: (north) => (middleNorth - north) * scale + height / 2,
+  east: (x) => (x - width / 2) / scale + middleEast,
+  north: (y) => middleNorth - (y - height / 2) / scale,
+});
+
+/** The part of the plan in sight. */
 export function sight() {
-  const { x: width, y: height } = map.getSize();
-  const { lng, lat } = map.getCenter();
-  const scale = 2 ** map.getZoom();
-  return {
-    width,
-    height,
-    scale,
-    x: (east) => (east - lng) * scale + width / 2,
-    y: (north) => (lat - north) * scale + height / 2,
-    east: (x) => (x - width / 2) / scale + lng,
-    north: (y) => lat - (y - height / 2) / scale,
-  };
+  const [{ x, y }, { lng, lat }] = [map.getSize(), map.getCenter()];
+  return viewOf(x, y, lng, lat, 2 ** map.getZoom());
+}
+
+/** Clears a canvas, and gives a pen that draws on it in the view's pixels. */
+export function penFor(target, view) {
+  const ratio = globalThis.devicePixelRatio;
+  target.width = view.width * ratio;
+  target.height = view.height * ratio;
+  const pen = target.getContext("2d");
+  pen.scale(ratio, ratio);
+  return pen;
 }
 
 function paint() {
   waiting = false;
   const view = sight();
-  const ratio = devicePixelRatio;
-  canvas.width = view.width * ratio;
-  canvas.height = view.height * ratio;
-  const pen = canvas.getContext("2d");
-  pen.scale(ratio, ratio);
+  const pen = penFor(canvas, view);
   for (const painter of painters) {
     pen.save();
     painter(pen, view);
@@ -69,34 +81,47 @@ export function trace(pen, view, rings, east = 0, north = 0) {
   }
 }
 
-/** The boxes, in the map's pixels, of the legend and controls that lie over it. */
-export function covered() {
+/** Whether two boxes of [left, top, right, bottom] overlap. */
+export const overlap = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
+
+/** The boxes, in the map's pixels, of the cards and controls that lie over it. */
+export function covered(except) {
   const frame = container.getBoundingClientRect();
-  return [...stage.querySelectorAll(".over-map:not([hidden]), .leaflet-control")].map((element) => {
+  const elements = [...document.querySelectorAll(".over-map:not([hidden]), .leaflet-control")];
+  return elements.filter((element) => element !== except).map((element) => {
     const { left, top, right, bottom } = element.getBoundingClientRect();
     return [left - frame.left, top - frame.top, right - frame.left, bottom - frame.top];
   });
 }
 
+/** [west, south, east, north] of some rings. */
+export function ringsExtent(rings) {
+  const box = [Infinity, Infinity, -Infinity, -Infinity];
+  for (const ring of rings) {
+    ring.forEach((value, i) => {
+      box[i % 2] = Math.min(box[i % 2], value);
+      box[2 + (i % 2)] = Math.max(box[2 + (i % 2)], value);
+    });
+  }
+  return box;
+}
+
 let fitted = null;
 
-/** Show [west, south, east, north], clear of the legend, and keep to it until the user moves. */
-export function fit(box, maxZoom = 3.5) {
+/** Show [west, south, east, north], clear of the stepper, and keep to it until the user moves. */
+export function fit(box, { maxZoom = 3.5, marginPx = 44 } = {}) {
   const [west, south, east, north] = box;
-  const legend = byId("legend").offsetHeight;
-  map.fitBounds(
-    [
-      [south, west],
-      [north, east],
-    ],
-    {
-      paddingTopLeft: [52, 44 + byId("map-note").offsetHeight],
-      paddingBottomRight: [52, legend + 36],
-      maxZoom,
-      animate: false,
-    },
-  );
-  fitted = [box, maxZoom];
+  map.invalidateSize({ animate: false });
+  const [note, frame] = [byId("map-note"), container].map((e) => e.getBoundingClientRect());
+  const underNote = note.height && note.top < frame.bottom - 1 ? note.bottom - frame.top : 0;
+  const margin = Math.min(marginPx, frame.width / 16);
+  map.fitBounds([[south, west], [north, east]], {
+    paddingTopLeft: [margin, margin + underNote],
+    paddingBottomRight: [margin, margin],
+    maxZoom,
+    animate: false,
+  });
+  fitted = [box, { maxZoom, marginPx }];
 }
 
 /** Fit a box, unless it is in sight already, and large enough to see. */
@@ -108,28 +133,13 @@ export function reveal(box) {
     view.x(box[2]),
     view.y(box[3]),
   ];
-  const seen = [left, top, right, bottom];
-  const hidden = covered().some(
-    (o) => o[0] < seen[2] && seen[0] < o[2] && o[1] < seen[3] && seen[1] < o[3],
-  );
+  const hidden = covered().some((other) => overlap(other, [left, top, right, bottom]));
   const inside = left > 0 && top > 0 && right < view.width && bottom < view.height;
-  if (!inside || hidden || Math.max(right - left, bottom - top) < 120) fit(box, 2.5);
-}
-
-/** A button under the zoom buttons. */
-export function addButton(symbol, label, onclick) {
-  const control = L.control({ position: "topleft" });
-  const button = h(
-    "button",
-    { type: "button", title: label, "aria-label": label, onclick },
-    symbol,
-  );
-  control.onAdd = () => h("div.leaflet-bar", null, button);
-  L.DomEvent.disableClickPropagation(control.addTo(map).getContainer());
+  if (!inside || hidden || Math.max(right - left, bottom - top) < 120) fit(box, { maxZoom: 2.5 });
 }
 
 L.control.zoom().addTo(map);
-L.control.scale({ imperial: false, position: "topright", maxWidth: 130 }).addTo(map);
+L.control.scale({ imperial: false, position: "bottomleft", maxWidth: 130 }).addTo(map);
 map.invalidateSize({ animate: false });
 map.on("move zoom resize", repaint);
 map.on("movestart zoomstart", () => (fitted = null));
@@ -137,4 +147,4 @@ new ResizeObserver(() => {
   const kept = fitted;
   map.invalidateSize({ animate: false });
   if (kept) fit(...kept);
-}).observe(stage);
+}).observe(sheet);

@@ -1,31 +1,52 @@
-// Pointing at the map: a tip on hover, and a click to select.
+// Pointing at the map: a tip on hover; a click or Enter to select an item, or to read the risk.
 
+import { document } from "browser";
 import { items, measures } from "data";
 import { byId, h, show } from "dom";
 import { extent, inSight, isPipe, itemAt, ring } from "footprints";
 import { number } from "format";
+import { insetShown } from "inset";
 import { fit, map, repaint, sight } from "plan";
+import { closeProbe, probeAt, probeReceptor, probing } from "probe";
+import { receptorAt } from "receptors";
 import { current } from "risk";
 import { selectItem, set, state, watch } from "state";
 
-const tooltip = byId("tooltip");
-export let hovered = null;
+const MOUSE_REACH_PX = 4;
 
-/** Outline an item on the map, as when the pointer is on its row of a list. */
-export function highlight(item) {
-  if (item !== hovered) repaint();
-  hovered = item;
+const tooltip = byId("tooltip");
+export let hovered = [];
+
+/** Outline items on the map, as when the pointer is on their row of a list. Null is none. */
+export function highlight(...some) {
+  const next = some.filter((item) => item !== null);
+  if (String(next) !== String(hovered)) repaint();
+  hovered = next;
 }
 
 export function paintHighlight(pen, view) {
-  if (hovered !== null && hovered !== state.item) ring(pen, view, hovered);
+  for (const item of hovered) if (item !== state.item) ring(pen, view, item);
+}
+
+/** The receptor or else the item at a pixel. A mark is drawn over the items. */
+function target(x, y, view, reachPx) {
+  const receptor = receptorAt(x, y, view);
+  return { receptor, item: receptor ? null : itemAt(x, y, view, reachPx) };
+}
+
+function choose(x, y, reachPx) {
+  const view = sight();
+  const { item, receptor } = target(x, y, view, reachPx);
+  if (receptor) probeReceptor(receptor);
+  else if (item !== null) selectItem(item);
+  else probeAt(view.east(x), view.north(y));
 }
 
 function point({ containerPoint: { x, y } }) {
   const view = sight();
-  const item = itemAt(x, y, view);
+  const { item, receptor } = target(x, y, view, MOUSE_REACH_PX);
   highlight(item);
-  map.getContainer().classList.toggle("pointing", item !== null);
+  map.getContainer().classList.toggle("pointing", item !== null || receptor !== undefined);
   tooltip.hidden = item === null;
   if (item === null) return;
   show(
@@ -42,9 +63,12 @@ function point({ containerPoint: { x, y } }) {
 function reveal() {
   const view = sight();
   if (state.item === null || state.story !== null) return;
-  if (view.scale < 0.7 && !isPipe(state.item)) fit(extent([state.item]), 1.5);
-  else if (!inSight(state.item, view))
+  const tooSmall = view.scale < 0.7 && !isPipe(state.item) &&
+    !(insetShown() && items.id.length < 200);
+  if (tooSmall) fit(extent([state.item]), { maxZoom: 1.5 });
+  else if (!inSight(state.item, view)) {
     map.panTo([items.y_m[state.item], items.x_m[state.item]], { animate: false });
+  }
 }
 
 export function startPointer() {
@@ -53,11 +77,27 @@ export function startPointer() {
     tooltip.hidden = true;
     highlight(null);
   });
-  map.on("click", ({ containerPoint: { x, y } }) => selectItem(itemAt(x, y, sight())));
-  addEventListener("keydown", (event) => {
-    if (event.key !== "Escape" || event.target.matches("input[type=search]")) return;
-    if (state.story === null) selectItem(null);
-    else set({ story: null, step: 0 });
+  map.on(
+    "click",
+    ({ containerPoint: { x, y }, originalEvent }) =>
+      choose(x, y, originalEvent.pointerType === "mouse" ? MOUSE_REACH_PX : undefined),
+  );
+  const container = map.getContainer();
+  container.addEventListener("keydown", ({ key, target: focused }) => {
+    if (key === "Enter" && focused === container) choose(sight().width / 2, sight().height / 2);
   });
+  // Leaflet focuses the map at a click, which browsers take for a move by keyboard.
+  for (const type of ["keydown", "pointerdown"]) {
+    const mark = () => document.body.classList.toggle("by-keyboard", type === "keydown");
+    globalThis.addEventListener(type, mark, { capture: true });
+  }
+  byId("skip").addEventListener("click", () => container.focus());
+  // Before Leaflet, which keeps the keys of a focused map to itself.
+  globalThis.addEventListener("keydown", (event) => {
+    if (event.key !== "Escape" || event.target.matches("input[type=search]")) return;
+    if (state.story !== null) set({ story: null, step: 0 });
+    else if (probing()) closeProbe();
+    else selectItem(null);
+  }, { capture: true });
   watch(["item"], reveal);
 }

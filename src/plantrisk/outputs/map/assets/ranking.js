@@ -1,6 +1,6 @@
 // The ranking: sortable, searchable, and tied to the map both ways.
 
-import { SITE, bandLine, headlineDigits, siteSpread } from "bands";
+import { bandLine, SITE, siteSpread } from "bands";
 import { itemCount, items, measures } from "data";
 import { h, show } from "dom";
 import { verdictBanner } from "findings";
@@ -32,7 +32,7 @@ function listed(members) {
   if (members) order = order.filter((item) => members.has(item));
   if (words.length) {
     searchable ??= items.id.map((id, i) =>
-      `${id} ${items.name[i]} ${items.substance[i]}`.toLowerCase(),
+      `${id} ${items.name[i]} ${items.substance[i]}`.toLowerCase()
     );
     order = order.filter((item) => words.every((word) => searchable[item].includes(word)));
   }
@@ -118,8 +118,9 @@ function fill() {
     ...sides.map((side) => current(side).values.reduce((most, v) => (v > most ? v : most), 0)),
   );
   const table = (some) => {
-    const shown =
-      order.includes(state.item) && !some.includes(state.item) ? [...some, state.item] : some;
+    const shown = order.includes(state.item) && !some.includes(state.item)
+      ? [...some, state.item]
+      : some;
     return h(
       "table.ranking",
       { "data-digits": String(itemCount).length },
@@ -158,7 +159,7 @@ export function rankingView() {
       h(
         "span.figure",
         { id: "site-total" },
-        number(total, headlineDigits(SITE)),
+        number(total),
         !Number.isNaN(total) && h("small", null, ` ${unit}`),
       ),
       bandLine(SITE),
@@ -181,9 +182,9 @@ export function rankingView() {
     grid,
     list,
     canStart() &&
-      note(
-        "An item suffers its own releases and those that others cause. It starts its own, and all that they set off.",
-      ),
+    note(
+      "An item suffers its own releases and those that others cause. It starts its own, and all that they set off.",
+    ),
     siteSpread(),
   ];
 }

@@ -1,6 +1,6 @@
 // Each item's risk in the chosen measure and hazards. NaN is "no data".
 
-import { HARM_TO_PEOPLE, about, core, hazards, itemCount, items, measures } from "data";
+import { about, core, HARM_TO_PEOPLE, hazards, itemCount, items, measures } from "data";
 import { CAN_KILL, logScale } from "scale";
 import { basis, shownHazards, state } from "state";
 
@@ -71,18 +71,36 @@ function ranked(values, side) {
   return { order, ranks };
 }
 
-// A zero in one of these would be read as harmless, as that of a frequency would not.
-const RANKS_HARM = ["deaths_per_year", "risk_value"];
 const latest = {};
 
-/** The chosen measure as {values, total, scale, colourOf, order, ranks}, as the map shows it. */
+/** Whether an item can kill, by its own releases or through those that it sets off. */
+function killers() {
+  const sums = HARM_TO_PEOPLE.filter((column) => measures.has(column)).flatMap((column) => [
+    totals(column),
+    ...(core.starts[column].length ? [totals(column, "starts")] : []),
+  ]);
+  return (item) => sums.some((values) => values[item] > 0);
+}
+
+/**
+ * The chosen measure as the map shows it. An item at zero that can kill is not white, nor one whose
+ * harm is not assessed. `partly` is for a figure that leaves some out, and `marks` has what is used.
+ */
 export function current(side = basis()) {
   const key = JSON.stringify([state.measure, state.without]);
   if (latest[side]?.key !== key) {
     const values = totals(state.measure, side);
     const scale = logScale(values);
-    const lethal = RANKS_HARM.includes(state.measure) ? totals("lethal_area_m2_per_year", side) : [];
-    const canKill = (item) => values[item] === 0 && lethal[item] > 0;
+    const kills = scale.zeros > 0 && killers();
+    const colours = Array.from(
+      values,
+      (value, item) => value === 0 && kills(item) ? CAN_KILL : scale.colour(value),
+    );
+    const partly = (item) =>
+      blocked.has(item) &&
+      (values[item] === 0 || values[item] > 0 && HARM_TO_PEOPLE.includes(state.measure));
+    const marks = new Set(colours);
+    if (values.some((_, item) => partly(item))) marks.add("partly");
     // Sorting is the slow part, and only the side that the map shows is ever listed.
     let ranking;
     latest[side] = {
@@ -90,8 +108,9 @@ export function current(side = basis()) {
       values,
       total: sumKnown(values),
       scale,
-      colourOf: (item) => (canKill(item) ? CAN_KILL : scale.colour(values[item])),
-      anyCanKill: values.some((_, item) => canKill(item)),
+      colourOf: (item) => colours[item],
+      partly,
+      marks,
       get order() {
         return (ranking ??= ranked(values, side)).order;
       },

@@ -18,15 +18,11 @@ const WHOLE_RAMP_CLASSES = 5;
 export const ZERO = "#ffffff";
 // Zero in the measure shown, for an item that can kill all the same.
 export const CAN_KILL = "#e3d0ee";
+export const CAN_KILL_EDGE = "#9e1b32";
 export const NO_DATA = "#c9ced6";
 export const INK = "#1c2633";
 export const ACCENT = "#1558d6";
-export const VECTOR_COLOURS = {
-  fire: "#3a4656",
-  fall: "#0b8a8f",
-  blast: "#7b3fa0",
-  fragment: "#8a6d1f",
-};
+export const MISSED = "#bd0026";
 
 /** The colour at a share of the way from the lowest risk to the highest. */
 export function rampStep(share) {

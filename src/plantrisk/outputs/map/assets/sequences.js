@@ -152,9 +152,7 @@ function inWords(hazards) {
       "ul",
       null,
       [...listed].map(([hazard, own]) =>
-        own.map((s) =>
-          h("li", null, hazardDot(hazard), plain(s.sequence).replaceAll(" > ", " → ")),
-        ),
+        own.map((s) => h("li", null, hazardDot(hazard), plain(s.sequence).replaceAll(" > ", " → ")))
       ),
     ),
   );

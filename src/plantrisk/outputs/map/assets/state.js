@@ -1,24 +1,27 @@
 // What the page shows. It lives in the URL's fragment, so a link or the Back button restores it.
 
-import { HARM_TO_PEOPLE, about, core, hazards, itemNumber, items, measures } from "data";
+import { history } from "browser";
+import { about, core, harmFirst, hazards, itemNumber, items, measures } from "data";
 
 // A plant that holds nothing toxic should not open on a map of zeros.
 const firstMeasure =
   [...about.rank_by, "total_per_year"].find((column) => core.suffers[column].some((v) => v > 0)) ??
-  about.measures[0].column;
+    about.measures[0].column;
 
 const DEFAULTS = {
   item: null,
   measure: firstMeasure,
   basis: "suffers",
   without: [],
-  tab: "ranking",
+  tab: harmFirst ? "summary" : "ranking",
   view: "list",
   story: null,
   step: 0,
   zone: null,
+  at: null,
+  receptor: null,
   links: "near",
-  contours: HARM_TO_PEOPLE.includes(about.rank_by[0]) ? "domino" : "none",
+  contours: harmFirst ? "domino" : "none",
   hide: [],
 };
 
@@ -74,14 +77,12 @@ export function set(changes) {
   else if (changed.length) history.replaceState(null, "", toUrl());
 }
 
+let tabBeforeItem = DEFAULTS.tab;
+
 export function selectItem(item) {
-  const closing = item === null && state.tab === "item";
-  set({
-    item,
-    story: null,
-    step: 0,
-    tab: item !== null ? "item" : closing ? "ranking" : state.tab,
-  });
+  if (state.tab !== "item") tabBeforeItem = state.tab;
+  const tab = item !== null ? "item" : tabBeforeItem;
+  set({ item, tab, story: null, step: 0, zone: null, at: null, receptor: null });
 }
 
 export const shownHazards = () => hazards.filter((h) => !state.without.includes(h.hazard));
@@ -94,4 +95,4 @@ export const canStart = (column = state.measure) => core.starts[column].length >
 /** Which item the map books the risk to: the one that "suffers" it, or the one that "starts" it. */
 export const basis = () => (state.basis === "starts" && canStart() ? "starts" : "suffers");
 
-addEventListener("hashchange", () => apply(fromUrl()));
+globalThis.addEventListener("hashchange", () => apply(fromUrl()));

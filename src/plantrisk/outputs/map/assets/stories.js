@@ -1,45 +1,100 @@
-// The cascade's stories, and stepping through one on the map.
+// The cascade's stories, or with physical escalation the leading accidents, as a list.
 
-import { drawArrow } from "arrows";
-import { core, items, links } from "data";
-import { byId, h, show } from "dom";
-import { extent, ring } from "footprints";
-import { number, percent } from "format";
-import { dataTable, hazardDot, hazardLabel, longList, note, section } from "parts";
-import { reveal } from "plan";
-import { ACCENT, INK, VECTOR_COLOURS } from "scale";
-import { set, state, watch } from "state";
+import { core, items } from "data";
+import { h } from "dom";
+import { count, number, percent } from "format";
+import { dataTable, groupBy, hazardDot, hazardLabel, longList, note, section } from "parts";
+import { set, state } from "state";
 import { rows } from "unpack";
 
-/** Each story by its id, with `generations`: the items of each step. */
-const stories = new Map(
-  rows(core.stories).map((story) => [story.story_id, { ...story, generations: [] }]),
-);
-core.steps.story_id.forEach((id, row) =>
-  (stories.get(id).generations[core.steps.generation[row]] ??= []).push(core.steps.item[row]),
-);
+/** An accident has a clock, and says which loss caused which. */
+export const timed = "clock" in core.steps;
+const LISTED_STEPS = 2;
 
-/** With physical escalation a story is a leading accident, and each step one event in time. */
-const timed = "timeline" in core.stories;
-const events = timed ? rows(core.steps) : [];
-const eventsOf = (story) => events.filter((event) => event.story_id === story.story_id);
+/** Each story by its id, with `steps`: the losses of each step. */
+const stories = new Map(
+  rows(core.stories).map((story) => [story.story_id, { ...story, steps: [] }]),
+);
+for (const loss of rows(core.steps)) {
+  (stories.get(loss.story_id).steps[loss.generation] ??= []).push(loss);
+}
 
 const shownStories = () =>
   [...stories.values()].filter((story) => !state.without.includes(story.hazard));
-const told = () => stories.get(state.story);
-const stepOf = (story) => Math.max(0, Math.min(state.step, story.generations.length - 1));
 
-function names(numbers, joiner, most = 6) {
-  const shown = numbers
-    .slice(0, most)
-    .map((item) => items.id[item])
-    .join(joiner);
-  return numbers.length > most ? `${shown} and ${numbers.length - most} more` : shown;
+export const told = () => stories.get(state.story);
+export const stepOf = (story) => Math.max(0, Math.min(state.step, story.steps.length - 1));
+export const leadingCascade = () => shownStories().find((story) => story.steps.length > 1);
+
+function some(texts, joiner, most) {
+  const shown = texts.slice(0, most).join(joiner);
+  return texts.length > most ? `${shown} and ${texts.length - most} more` : shown;
+}
+
+const ids = (losses) => losses.map(({ item }) => items.id[item]);
+
+export function stepWords(story, step, most = 6) {
+  const losses = story.steps[step];
+  if (!timed) {
+    const who = some(ids(losses), ", ", most);
+    return step
+      ? `The ${story.vector} ruins ${who}`
+      : `${story.vector === "fire" ? "Fire at" : "Collapse of"} ${who}`;
+  }
+  if (losses.length === 1) return losses[0].words;
+  // "T1 spill" and "T2 spill" read as "T1, T2 spill". The rarer outcomes come first.
+  const around = ({ item, words }) => {
+    const id = items.id[item];
+    const at = words.startsWith(`${id} `) ? 0 : words.lastIndexOf(`${id}: `);
+    return [words.slice(0, at), words.slice(at + id.length)];
+  };
+  const parts = [...groupBy(losses, (loss) => around(loss)[1]).values()]
+    .sort((a, b) => a.length - b.length)
+    .map((same) => some(ids(same), ", ", Math.ceil(most / 2)) + around(same[0])[1]);
+  return around(losses[0])[0] + parts.join("; ");
+}
+
+function sequence(story) {
+  if (!timed) return story.steps.map((losses) => some(ids(losses), " + ", 6)).join(" → ");
+  const first = story.steps.slice(0, LISTED_STEPS).map((_, step) => stepWords(story, step, 2));
+  return first.join(" → ") + (story.steps.length > LISTED_STEPS ? " → …" : "");
+}
+
+export const storyFacts = (story) => [
+  hazardDot(story.hazard),
+  hazardLabel(story.hazard),
+  timed ? ` · ${count(story.losses, "loss", "losses")}` : ` · by ${story.vector}`,
+  story.deaths > 0 && [" · ", number(story.deaths), " deaths"],
+];
+
+function timeline(story) {
+  const line = (losses, step) =>
+    h(
+      "li",
+      null,
+      h(
+        "button",
+        {
+          type: "button",
+          "data-key": `step ${step}`,
+          "aria-current": step === stepOf(story) && "step",
+          class: step > stepOf(story) && "muted",
+          onclick: () => set({ step }),
+        },
+        h("span.clock", null, losses[0].clock),
+        h("span", null, stepWords(story, step)),
+      ),
+    );
+  return h(
+    "ol.timeline",
+    null,
+    story.steps.map(line),
+    story.untold > 0 && h("li.sub", null, `and ${count(story.untold, "more loss", "more losses")}`),
+  );
 }
 
 function storyRow(story) {
   const current = story.story_id === state.story;
-  const onclick = () => set({ story: current ? null : story.story_id, step: 0 });
   return h(
     "li",
     null,
@@ -50,41 +105,38 @@ function storyRow(story) {
         "data-story": story.story_id,
         "data-key": `story ${story.story_id}`,
         "aria-pressed": String(current),
-        onclick,
+        onclick: () => set({ story: current ? null : story.story_id, step: 0 }),
       },
       h(
         "span",
         null,
-        h(
-          "span.sequence",
-          null,
-          story.timeline ?? story.generations.map((step) => names(step, " + ")).join(" → "),
-        ),
-        h(
-          "span.sub",
-          null,
-          hazardDot(story.hazard),
-          hazardLabel(story.hazard),
-          timed ? ` · ${story.losses} losses` : ` · by ${story.vector}`,
-          story.deaths > 0 && [" · ", number(story.deaths), " deaths"],
-        ),
+        h("span.sequence", null, sequence(story)),
+        h("span.sub", null, storyFacts(story)),
       ),
       h("span.number", null, number(story.frequency_per_year)),
     ),
+    current && timed && timeline(story),
   );
 }
 
+/** The one that is being told is listed however far down it stands. */
 const storyList = (key, list, first) =>
-  longList(key, list, (some) => h("ol.stories", null, some.map(storyRow)), first);
+  longList(key, list, (listed) => {
+    const extra = list.includes(told()) && !listed.includes(told()) ? [told()] : [];
+    return h("ol.stories", null, [...extra, ...listed].map(storyRow));
+  }, first);
 
 export function itemStories(item) {
   const own = shownStories().filter((story) =>
-    story.generations.some((step) => step.includes(item)),
+    story.steps.flat().some((loss) => loss.item === item)
   );
   return (
     own.length > 0 &&
     section(
-      [timed ? "Its leading accidents" : "Its most frequent stories", h("span.sub", null, "per year")],
+      [
+        timed ? "Its leading accidents" : "Its most frequent stories",
+        h("span.sub", null, "per year"),
+      ],
       storyList(`stories ${item}`, own, 5),
       !timed && note("Fire after an earthquake has no stories, but is in every figure above."),
     )
@@ -96,142 +148,35 @@ export function storiesView() {
   const coverage = rows(core.coverage).filter(
     (row) => !state.without.includes(row.hazard) && row.total_per_year > 0,
   );
+  const each = timed
+    ? "Those with most expected deaths come first. An accident of several losses is one of many samples, so its own frequency is small."
+    : "Each is one exact history in which an item ruins another.";
   return [
     section(
       [timed ? "Leading accidents" : "Most frequent cascades", h("span.sub", null, "per year")],
       note(
         list.length
-          ? `Each is one ${timed ? "accident of several losses, those with most expected deaths first" : "exact history in which an item ruins another"}. Select one to step through it on the map.`
+          ? `${each} Select one to step through it on the map.`
           : "No stored story has a domino step under these hazards.",
       ),
       storyList("stories", list, 12),
     ),
     coverage.length > 0 &&
-      section(
-        "How much the stored stories cover",
-        dataTable(
-          "coverage",
-          ["Hazard", "By", "Stories>", "Of all frequency>"],
-          coverage.map((row) => [
-            hazardLabel(row.hazard),
-            row.vector,
-            row.stories.toLocaleString("en-GB"),
-            percent(row.covered_share),
-          ]),
-        ),
-        note(
-          "These count histories that stop at the first item too, which are not listed above, and the page lists only the most frequent of the rest. Fire after an earthquake has no stories. The risk figures cover every history, stored or not.",
-        ),
+    section(
+      "How much the stored stories cover",
+      dataTable(
+        "coverage",
+        ["Hazard", "By", "Stories>", "Of all frequency>"],
+        coverage.map((row) => [
+          hazardLabel(row.hazard),
+          row.vector,
+          row.stories.toLocaleString("en-GB"),
+          percent(row.covered_share),
+        ]),
       ),
+      note(
+        "These count histories that stop at the first item too, which are not listed above, and the page lists only the most frequent of the rest. Fire after an earthquake has no stories. The risk figures cover every history, stored or not.",
+      ),
+    ),
   ];
-}
-
-/** The items that the story has reached so far; null when no story is being told. */
-export const reached = () =>
-  told() &&
-  new Set(
-    told()
-      .generations.slice(0, stepOf(told()) + 1)
-      .flat(),
-  );
-
-/** A story does not say which item of one step hit which of the next, so draw each that could. */
-export function storyArrows() {
-  const story = told();
-  if (timed)
-    return eventsOf(story)
-      .filter((event) => event.source >= 0 && event.generation <= stepOf(story))
-      .map(({ source, item, generation, vector }) => ({
-        source,
-        target: item,
-        vector,
-        latest: generation === stepOf(story),
-      }));
-  const stepOfItem = new Map(
-    story.generations
-      .slice(0, stepOf(story) + 1)
-      .flatMap((step, i) => step.map((item) => [item, i])),
-  );
-  const follows = (row) =>
-    links.vector[row] === story.vector &&
-    stepOfItem.get(links.source[row]) + 1 === stepOfItem.get(links.target[row]);
-  return rows(links, follows).map(({ source, target }) => ({
-    source,
-    target,
-    latest: stepOfItem.get(target) === stepOf(story),
-  }));
-}
-
-export function paintStory(pen, view) {
-  const story = told();
-  if (!story) return;
-  for (const { source, target, latest, vector = story.vector } of storyArrows()) {
-    drawArrow(pen, view, {
-      source,
-      target,
-      forth: 1,
-      colour: latest ? ACCENT : VECTOR_COLOURS[vector],
-      dashed: vector === "fall",
-    });
-  }
-  for (const item of reached())
-    ring(pen, view, item, story.generations[stepOf(story)].includes(item) ? ACCENT : INK);
-}
-
-function stepWords(story, step) {
-  if (timed) return eventsOf(story)[step].words;
-  const { generations, vector } = story;
-  const who = names(generations[step], ", ");
-  if (step) return vector === "fire" ? `The fire ruins ${who}` : `The fall strikes ${who}`;
-  return vector === "fire" ? `Fire at ${who}` : `Collapse of ${who}`;
-}
-
-function stepper() {
-  const [story, box] = [told(), byId("map-note")];
-  box.hidden = !story;
-  if (!story) return;
-  const [step, last] = [stepOf(story), story.generations.length - 1];
-  const go = (label, symbol, to) =>
-    h(
-      "button.step",
-      {
-        type: "button",
-        "aria-label": label,
-        "data-key": label,
-        "aria-disabled": String(to < 0 || to > last),
-        onclick: () => set({ step: Math.max(0, Math.min(to, last)) }),
-      },
-      symbol,
-    );
-  show(
-    box,
-    go("Previous step", "‹", step - 1),
-    go("Next step", "›", step + 1),
-    h(
-      "div",
-      { "aria-live": "polite" },
-      h("strong", null, stepWords(story, step)),
-      h(
-        "span.sub",
-        null,
-        `Step ${step + 1} of ${last + 1} · ${hazardLabel(story.hazard)} · `,
-        number(story.frequency_per_year),
-        " per year",
-      ),
-    ),
-    h(
-      "button.close",
-      {
-        type: "button",
-        "aria-label": "Close the story",
-        onclick: () => set({ story: null, step: 0 }),
-      },
-      "×",
-    ),
-  );
-}
-
-export function startStories() {
-  watch(["story", "step"], stepper);
-  watch(["story"], () => told() && reveal(extent(told().generations.flat())));
 }

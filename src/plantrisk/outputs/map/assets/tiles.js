@@ -15,7 +15,8 @@ export const SOURCES = {
     maxZoom: 19,
   },
   satellite: {
-    url: "https://server.arcgisonline.com/ArcGIS/rest/services/World_Imagery/MapServer/tile/{z}/{y}/{x}",
+    url:
+      "https://server.arcgisonline.com/ArcGIS/rest/services/World_Imagery/MapServer/tile/{z}/{y}/{x}",
     owner: "Esri",
     credit:
       "Tiles © Esri. Source: Esri, i-cubed, USDA, USGS, AEX, GeoEye, Getmapping, Aerogrid, IGN, IGP, UPR-EGP, and the GIS User Community",
@@ -35,7 +36,7 @@ export function fromMercator(x, y) {
   const [u, v] = [x - mercator.centre[0], y - mercator.centre[1]];
   const terms = [1, u, v, u * u, u * v, v * v];
   return [mercator.east, mercator.north].map((c) =>
-    terms.reduce((sum, term, i) => sum + term * c[i], 0),
+    terms.reduce((sum, term, i) => sum + term * c[i], 0)
   );
 }
 
@@ -66,8 +67,9 @@ function tilesInSight(view, source) {
 
 function fetchTiles(tiles) {
   for (const { url } of tiles) {
-    if (!images.has(url))
+    if (!images.has(url)) {
       images.set(url, h("img", { src: url, onload: repaint, onerror: repaint }));
+    }
   }
 }
 
@@ -86,8 +88,7 @@ export function paintTiles(pen, view) {
   // A veil, so that the risk and the arrows stay the first thing seen.
   pen.fillStyle = "#ffffff59";
   pen.fillRect(0, 0, view.width, view.height);
-  credit.textContent =
-    sound.length < arrived.length
-      ? `${source.owner} sent no background. Either there is no network, or it refuses pages opened from a file.`
-      : source.credit;
+  credit.textContent = sound.length < arrived.length
+    ? `${source.owner} sent no background. Either there is no network, or it refuses pages opened from a file.`
+    : source.credit;
 }

@@ -1,5 +1,7 @@
 // Reads back the tables that packing.py wrote.
 
+import { document } from "browser";
+
 /** A table as {column: array}. */
 export function table(columns) {
   const decode = (column) =>
@@ -21,12 +23,16 @@ export function rows(columns, keep = () => true) {
 
 export const readJson = (id) => JSON.parse(document.getElementById(id).textContent);
 
-/** The tables of a packed element, by name. */
-export async function unpack(id) {
-  const text = atob(document.getElementById(id).textContent);
+/** What base 64 text inflates to, as a response to read. */
+export function inflate(base64, format = "deflate") {
+  const text = atob(base64);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("gzip"));
-  const tables = await new Response(stream).json();
+  return new Response(new Response(bytes).body.pipeThrough(new DecompressionStream(format)));
+}
+
+/** The tables of a packed element, by name. */
+export async function unpack(id) {
+  const tables = await inflate(document.getElementById(id).textContent, "gzip").json();
   return Object.fromEntries(Object.entries(tables).map(([name, t]) => [name, table(t)]));
 }

@@ -28,7 +28,11 @@ export function paintWaters(pen, view) {
   Object.assign(pen, { lineJoin: "round", lineCap: "round" });
   for (const { name, rings, is_area: isArea, harmed_per_year: perYear } of reaches) {
     const colour = inFocus ? harmColour(perYear) : CLEAN;
-    Object.assign(pen, { strokeStyle: colour, fillStyle: `${colour}55`, lineWidth: isArea ? 1 : 5 });
+    Object.assign(pen, {
+      strokeStyle: colour,
+      fillStyle: `${colour}55`,
+      lineWidth: isArea ? 1 : 5,
+    });
     pen.beginPath();
     trace(pen, view, rings);
     if (isArea) pen.fill("evenodd");
@@ -42,8 +46,7 @@ export function paintWaters(pen, view) {
     pen.arc(x, y, 5.5, 0, 2 * Math.PI);
     pen.fill();
     pen.stroke();
-    const places = [0, -45, 45].flatMap((dx) => [19, -19].map((dy) => [x + dx, y + dy]));
-    offerLabel(name, INK, places);
+    offerLabel(name, INK, { beside: [x - 7, y - 7, x + 7, y + 7] });
   }
-  for (const [name, rings] of named) offerLabel(name, INK, pointsAlong(rings, view), true);
+  for (const [name, rings] of named) offerLabel(name, INK, { points: pointsAlong(rings, view) });
 }

@@ -53,14 +53,16 @@ export function releaseWords(release) {
 }
 
 const causeWords = ({ origin, event }) =>
-  ({ fire: "another item's fire", fall: "another item's fall" })[origin] ??
-  event?.replaceAll("_", " ");
+  origin === "initiating"
+    ? event?.replaceAll("_", " ")
+    : `another item's ${origin.replaceAll("_", " ")}`;
 
 export function byHazard(item) {
   const total = totals(state.measure)[item];
   const lines = allHazards.map(({ hazard, label, has_data: hasData }) => {
-    if (state.without.includes(hazard))
+    if (state.without.includes(hazard)) {
       return [label, null, h("span.muted", null, "left out"), null];
+    }
     const value = hasData ? hazardValues(state.measure, hazard)[item] : NaN;
     const missing = isMissing(item, hazard);
     return [
@@ -149,8 +151,9 @@ export function byRelease() {
   const total = sum(releases.map((release) => release.value));
   const { label, unit } = measures.get(state.measure);
   const listed = releases.length > FIRST_RELEASES + 1 ? FIRST_RELEASES : releases.length;
-  if (!releases.length)
+  if (!releases.length) {
     return section("By release and outcome", note("It has no release under these hazards."));
+  }
   return section(
     "By release and outcome",
     h(
@@ -197,13 +200,14 @@ function partners(side, title, nobody) {
     ];
   };
   const lines = named.map((pair) => line(itemButton(pair.other), pair.lines));
-  if (rest.length)
+  if (rest.length) {
     lines.push(
       line(
         "All others",
         rest.flatMap((pair) => pair.lines),
       ),
     );
+  }
   const first = side === "suffers" ? "Starts at" : "Victim";
   return section(
     title,

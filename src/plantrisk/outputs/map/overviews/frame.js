@@ -1,10 +1,11 @@
 // The frame of a page that has a map beside a list.
 
+import { document, getComputedStyle, L, requestAnimationFrame } from "browser";
 import { byId, h, show } from "dom";
 
 const container = document.querySelector(".folium-map");
 byId("stage").prepend(container);
-export const map = window[container.id];
+export const map = globalThis[container.id];
 map.attributionControl?.setPrefix(false);
 L.control.scale({ imperial: false, position: "topright" }).addTo(map);
 
@@ -14,7 +15,12 @@ export const swatch = (colour) => h("span.swatch", { style: { background: colour
 
 export function table(header, rows) {
   const row = (tag, cells) => h("tr", null, cells.map((cell) => h(tag, null, cell)));
-  return h("table", null, h("thead", null, row("th", header)), h("tbody", null, rows.map((cells) => row("td", cells))));
+  return h(
+    "table",
+    null,
+    h("thead", null, row("th", header)),
+    h("tbody", null, rows.map((cells) => row("td", cells))),
+  );
 }
 
 /** `keys` are [colour, words]. */
@@ -43,8 +49,16 @@ export function labelWith(wanted) {
       if (placed.some((p) => Math.abs(p.x - x) < p.half + half && Math.abs(p.y - y) < 15)) continue;
       if (placed.push({ text, x, y, half, faint }) === 300) break;
     }
-    show(layer, placed.map(({ text, x, y, half, faint }) =>
-      h(faint ? "span.faint" : "span", { style: { left: `${x - half + 2}px`, top: `${y}px` } }, text)));
+    show(
+      layer,
+      placed.map(({ text, x, y, half, faint }) =>
+        h(
+          faint ? "span.faint" : "span",
+          { style: { left: `${x - half + 2}px`, top: `${y}px` } },
+          text,
+        )
+      ),
+    );
   }
   map.on("zoomstart", () => show(layer)).on("move moveend resize", place);
   place();
@@ -55,7 +69,12 @@ export function start(title, subtitle, measures, draw, first = "risk_value") {
   byId("title").textContent = title;
   byId("subtitle").textContent = subtitle;
   const select = byId("measure");
-  show(select, measures.map(({ column, label }) => h("option", { value: column, selected: column === first }, label)));
+  show(
+    select,
+    measures.map(({ column, label }) =>
+      h("option", { value: column, selected: column === first }, label)
+    ),
+  );
   select.addEventListener("change", () => draw(select.selectedIndex));
   draw(select.selectedIndex);
   requestAnimationFrame(() => (document.body.dataset.ready = "true"));

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from plantrisk.outputs.charts.hazards import hazard_charts
-from plantrisk.outputs.colours import hazard_colours
+from plantrisk.outputs.colours import CONTOUR_COLOURS, PEOPLE_COLOUR, hazard_colours
 from plantrisk.outputs.map.offline import ASSETS, json_element, offline_map, render_page
 from plantrisk.outputs.map.packing import columns, packed_element
 from plantrisk.outputs.map.page.bands import bands
@@ -12,15 +12,17 @@ from plantrisk.outputs.map.page.detail import by_interest, detail_blocks
 from plantrisk.outputs.map.page.environment import environment
 from plantrisk.outputs.map.page.events import sequence_tables, story_tables
 from plantrisk.outputs.map.page.ground import ground
-from plantrisk.outputs.map.page.links import link_table
+from plantrisk.outputs.map.page.improvements import improvement_tables
+from plantrisk.outputs.map.page.links import link_table, vectors
 from plantrisk.outputs.map.page.people import people
 from plantrisk.outputs.map.page.plan import Plan, read_plan
+from plantrisk.outputs.map.surface import read_surface
 from plantrisk.outputs.source import SHOWN_HAZARDS, run_label
 from plantrisk.outputs.wording import CAN_KILL, measures_in_order, plain
 from plantrisk.risk.people.gaps import NO_FAILURE_DATA
 from plantrisk.store.database.run_store import RunStore
 from plantrisk.store.queries.assessment import read_assessment
-from plantrisk.store.queries.bands import band_scope
+from plantrisk.store.queries.bands import DIGITS, band_scope
 
 MAP_FILE = "map.html"
 # The run's data, apart from a plot plan, fills at most this much of the page: the items' detail
@@ -48,6 +50,10 @@ def _about(store: RunStore, plan: Plan) -> dict[str, Any]:
         "rank_by": settings.method.rank_by,
         "measures": [asdict(m) for m in measures_in_order(settings.method.rank_by, populated)],
         "can_kill": CAN_KILL,
+        "contour_colours": CONTOUR_COLOURS,
+        "people_colour": PEOPLE_COLOUR,
+        "vectors": vectors(store),
+        "band_digits": DIGITS,
         "band_scope": band_scope(store.connection),
         "hazards": columns(hazards),
         "findings": [
@@ -80,11 +86,7 @@ def _data(store: RunStore) -> list[str]:
             ),
             equipment_id="item",
         ),
-        "improvements": plan.numbered(
-            store.query("SELECT improvement_id, equipment_id, description FROM improvements"),
-            equipment_id="item",
-        ),
-        "improvement_hazards": store.read("improvement_hazards"),
+        **improvement_tables(store, plan),
         "links": links,
         **story_tables(store, plan),
         **sequence_tables(store),
@@ -93,7 +95,11 @@ def _data(store: RunStore) -> list[str]:
         **environment(store, plan),
     }
     about = _about(store, plan) | about_people | {"links_left_out": links_left_out}
-    elements = [json_element("data-about", about), packed_element("data-core", tables)]
+    elements = [
+        json_element("data-about", about),
+        packed_element("data-core", tables),
+        json_element("data-surface", read_surface(store, plan.origin_m)),
+    ]
     room_bytes = DATA_BYTES - sum(map(len, elements))
     details, blocks = detail_blocks(store, plan, by_interest(plan, risk), room_bytes)
     return [
@@ -112,6 +118,7 @@ def write_page(store: RunStore) -> None:
             zoom_snap=0,
             zoom_animation=False,
             zoom_control=False,
+            keyboard_pan_delta=30,
             attribution_control=False,
         ),
         title=f"{store.settings.name}: risk map",

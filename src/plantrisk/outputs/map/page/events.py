@@ -4,11 +4,11 @@ import pandas as pd
 
 from plantrisk.outputs.map.page.plan import Plan
 from plantrisk.store.database.run_store import RunStore
-from plantrisk.store.queries.timelines import has_timelines, in_one_line, timelines
+from plantrisk.store.queries.timelines import has_timelines, timelines
 
 # Of each hazard and vector. A longer list is for SQL, not for reading.
 MOST_STORIES = 2_000
-MOST_LOSSES, LISTED_EVENTS = 40, 4
+MOST_LOSSES = 40
 
 
 def story_tables(store: RunStore, plan: Plan) -> dict[str, pd.DataFrame]:
@@ -33,26 +33,29 @@ def story_tables(store: RunStore, plan: Plan) -> dict[str, pd.DataFrame]:
 
 
 def _timeline_tables(store: RunStore, plan: Plan) -> dict[str, pd.DataFrame]:
-    """The leading accidents of several losses, as stories with one step for each event."""
+    """The leading accidents that kill or spread, as stories.
+
+    The losses that one cause brings about at one time are one step.
+    """
     accidents = store.query(
         "SELECT accident_id AS story_id, hazard, frequency_per_year, deaths, losses FROM accidents "
-        "WHERE losses > 1 ORDER BY frequency_per_year * deaths DESC, accident_id"
+        "WHERE losses > 1 OR deaths > 0 ORDER BY frequency_per_year * deaths DESC, accident_id"
     )
     events = timelines(store.connection, accidents["story_id"].tolist(), MOST_LOSSES)
     steps = pd.DataFrame(
         [
-            (accident, step, e.equipment_id, e.source_id, e.origin, f"{e.clock}, {e.words}")
+            (accident, e.equipment_id, e.source_id, e.origin, e.clock, e.words)
             for accident, own in events.items()
-            for step, e in enumerate(own)
+            for e in own
         ],
-        columns=["story_id", "generation", "equipment_id", "source_id", "vector", "words"],
+        columns=["story_id", "equipment_id", "source_id", "vector", "clock", "words"],
     )
-    lines = []
-    for accident, losses in zip(accidents["story_id"], accidents["losses"], strict=True):
-        first = events[accident][:LISTED_EVENTS]
-        lines.append(in_one_line(first, losses - sum(e.origin != "boilover" for e in first)))
+    cause = steps[["story_id", "source_id", "vector", "clock"]].fillna("")
+    steps["generation"] = (
+        cause.ne(cause.shift()).any(axis=1).groupby(steps["story_id"]).cumsum() - 1
+    )
     return {
-        "stories": accidents.assign(timeline=lines),
+        "stories": accidents.assign(untold=(accidents["losses"] - MOST_LOSSES).clip(lower=0)),
         "steps": plan.numbered(steps, equipment_id="item", source_id="source"),
         "coverage": store.read("story_coverage")[:0],
     }
