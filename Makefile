@@ -27,6 +27,8 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno lint
+	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno fmt --check
 
 bench: .venv/.bench
 	for benchmark in benchmarks/bench_*.py; do $(BIN)/python $$benchmark || exit; done
