@@ -25,7 +25,7 @@ def test_embedded_text_cannot_leave_its_element():
 def test_packing_keeps_zero_tiny_and_missing_apart():
     frame = pd.DataFrame({"f": [0.0, 1.23456789e-60, np.nan], "t": ["a", None, "a"]})
     assert columns(frame) == {
-        "f": [0, 1.23457e-60, None],
+        "f": {"digits": [0, 123457, 0], "powers": [0, -65, 1]},
         "t": {"distinct": ["a"], "codes": [0, -1, 0]},
     }
 

@@ -3,23 +3,36 @@
 import base64
 import gzip
 import json
-import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from plantrisk.plant.arrays import Floats
+
 # The page shows up to three digits. Six keep its sums true to well within that.
 _DIGITS = 6
+# Anything smaller is taken as this, which is not zero.
+_LEAST = 1e-290
+
+
+def _floats(values: Floats) -> dict[str, list[int]]:
+    """Whole digits and powers of ten, which are far quicker to print than floats.
+
+    Zero digits with a power of 1 stand for a missing value.
+    """
+    known = np.isfinite(values)
+    size = np.maximum(np.abs(np.where(known & (values != 0), values, 1.0)), _LEAST)
+    powers = np.floor(np.log10(size)) - (_DIGITS - 1)
+    digits = np.where(known, np.sign(values) * np.rint(size / 10**powers), 0)
+    powers = np.where(digits != 0, powers, ~known)
+    return {"digits": digits.astype(int).tolist(), "powers": powers.astype(int).tolist()}
 
 
 def _column(values: pd.Series) -> Any:
     if pd.api.types.is_float_dtype(values):
-        return [
-            0 if v == 0 else float(f"{v:.{_DIGITS}g}") if math.isfinite(v) else None
-            for v in values.tolist()
-        ]
+        return _floats(values.to_numpy(dtype=np.float64, na_value=np.nan))
     if len(values) and isinstance(values.iat[0], np.ndarray):
         return [[] if entry is None else entry.tolist() for entry in values]
     if pd.api.types.is_numeric_dtype(values) or (len(values) and isinstance(values.iat[0], list)):
@@ -38,5 +51,5 @@ def packed_element(element_id: str, tables: Mapping[str, pd.DataFrame]) -> str:
     text = json.dumps(
         {name: columns(frame) for name, frame in tables.items()}, separators=(",", ":")
     )
-    packed = base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode("ascii")
+    packed = base64.b64encode(gzip.compress(text.encode(), 4, mtime=0)).decode("ascii")
     return f'<script type="application/gzip" id="{element_id}">{packed}</script>'

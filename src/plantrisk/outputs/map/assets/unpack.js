@@ -2,10 +2,21 @@
 
 import { document } from "browser";
 
+const TENS = Array.from({ length: 309 }, (_, power) => Number(`1e${power}`));
+
+function float(digits, power) {
+  if (!digits) return power ? null : 0;
+  return power < 0 ? digits / TENS[-power] : digits * TENS[power];
+}
+
+function decode(column) {
+  if (Array.isArray(column)) return column;
+  if (column.digits) return column.digits.map((digits, i) => float(digits, column.powers[i]));
+  return column.codes.map((code) => column.distinct[code] ?? null);
+}
+
 /** A table as {column: array}. */
 export function table(columns) {
-  const decode = (column) =>
-    Array.isArray(column) ? column : column.codes.map((code) => column.distinct[code] ?? null);
   return Object.fromEntries(Object.entries(columns).map(([name, c]) => [name, decode(c)]));
 }
 
