@@ -101,16 +101,11 @@ def _too_frequent(model: Model) -> Iterator[Finding]:
 
 
 def _stopped_short(result: Result, wanted: float) -> Iterator[Finding]:
-    shortfalls = (
-        (found.hazard, origin, short)
-        for found in result.dominoes
-        for origin, short in zip(found.origins, found.short, strict=True)
-    )
-    for hazard, origin, short in shortfalls:
-        if ids := sorted(result.ids[short]):
+    for found in result.dominoes:
+        if ids := sorted(result.ids[found.short.any(axis=0)]):
             yield Finding(
                 "warning",
-                f"Sampling the {origin} cascade of {hazard} stopped before the "
+                f"Sampling the cascade of {found.hazard} stopped before the "
                 f"error of {name_some(ids)} was down to {100 * wanted:g} %. See error_per_year, "
                 "and raise max_samples_per_item to go further.",
                 tuple(ids),

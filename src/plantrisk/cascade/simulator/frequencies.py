@@ -15,7 +15,7 @@ BATCHES = 32
 FIRST_HITS, MOST_GROWTH = 32.0, 16.0
 # A loss with heat and fragments costs ten times one with links. Such a site gets the work of this
 # many items, and of one more for each so many that it has.
-HEATED_ITEMS, HEATED_ONE_IN = 4, 500
+HEATED_ITEMS, HEATED_ONE_IN = 4, 1000
 # Every path is visited in a group of up to this many items, within a number of paths.
 MOST_ITEMS, MOST_PATHS, ALL_PATHS = 12, 200_000, 1_000_000
 # A source with less than this part of both the victim's sum and its own is kept or dropped by lot.

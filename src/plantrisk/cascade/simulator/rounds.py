@@ -24,8 +24,9 @@ EVEN_SHARE = 0.2
 # Trials of an initiator whose chance to escalate depends on a draw, such as the wind's.
 FIRST_STEP_TRIALS, FEWEST_EACH, MOST_EACH = 100_000, 8, 4_000
 WORK_PER_KEPT_LOSS, MOST_ATTEMPTS = 8, 6
-# A link that is not split may add about this share to the variance of its target.
-FAINT = 0.05
+# A link needs no splitting while its path's weight over the window, times the link's share of its
+# target's frequency, is below this.
+FAINT = 0.5
 MOST_FORKS = 4096
 SMALLEST = 1e-300
 

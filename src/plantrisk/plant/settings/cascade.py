@@ -20,7 +20,7 @@ class CascadeSettings(Section):
         le=10**12,
         description="A sampled cascade stops short, with a warning, once it has simulated this "
         "many failures for each of its items. With summed heat, a site counts as 4 items and one "
-        "more for each 500 that it has.",
+        "more for each 1,000 that it has.",
     )
     max_stories: int = Field(
         default=1000,
