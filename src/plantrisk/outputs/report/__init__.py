@@ -32,7 +32,6 @@ _FOLDER = Path(__file__).parent
 def write_report(store: RunStore) -> None:
     results = Results(store)
     plans, criteria = Plans(results), read_criteria(results)
-    findings = results.rows("SELECT level, message FROM findings")
     sections = [
         ("site", "Site and inventories", site.blocks(results, plans)),
         ("scenarios", "Scenarios", scenarios.blocks(results)),
@@ -45,7 +44,7 @@ def write_report(store: RunStore) -> None:
         ("measures", "Safety measures", measures.blocks(results)),
         ("uncertainty", "Uncertainty", uncertainty.blocks(results)),
         ("not-assessed", "Not assessed", omissions.blocks(results)),
-        ("assumptions", "Assumptions", assumptions.blocks(results, findings, criteria)),
+        ("assumptions", "Assumptions", assumptions.blocks(results, criteria)),
     ]
     templates = Environment(
         loader=FileSystemLoader(_FOLDER),
@@ -60,7 +59,7 @@ def write_report(store: RunStore) -> None:
         settings=store.settings,
         run=run_label(store),
         assessment=results.assessment,
-        summary=summary(results, plans, criteria, findings),
+        summary=summary(results, plans, criteria),
         sections=sections,
     )
     (store.folder / REPORT_FILE).write_text(page, encoding="utf-8")

@@ -11,6 +11,7 @@ from plantrisk.risk.people.gaps import NO_FAILURE_DATA
 from plantrisk.store.database.run_store import RunStore
 from plantrisk.store.queries.assessment import read_assessment
 from plantrisk.store.queries.reading import HARM_TO_PEOPLE, records
+from plantrisk.store.queries.warnings import ranked_warnings
 
 # A site of more than a page of items has its releases listed for only this many.
 _DETAILED_ON_A_LARGE_SITE = 15
@@ -55,6 +56,7 @@ class Results:
         [self.totals] = self.rows(
             f"SELECT {', '.join(f'sum({c}) AS {c}' for c in WORDS)} FROM equipment_risk"
         )
+        self.warnings = [caution.message for caution in ranked_warnings(store.connection)]
         self.ranked_by = [WORDS[column] for column in self.settings.method.rank_by]
         bands = store.connection.execute(_BANDS, [[row["id"] for row in self.ranking]]).fetchall()
         self._bands = {(measure, name): (p05, p95) for measure, name, p05, p95 in bands}

@@ -33,8 +33,8 @@ FROM runs WHERE run_number = (SELECT max(run_number) FROM runs) ORDER BY file
 """
 
 
-def _findings(heading: str, findings: list[Row]) -> Iterator[Block]:
-    yield Bullets([("", finding["message"]) for finding in findings[:_MOST_FINDINGS]], heading)
+def _findings(heading: str, findings: list[str]) -> Iterator[Block]:
+    yield Bullets([("", finding) for finding in findings[:_MOST_FINDINGS]], heading)
     if (rest := len(findings) - _MOST_FINDINGS) > 0:
         yield Text(f"{rest:,} more are on the workbook's sheet Findings.", "caution")
 
@@ -94,10 +94,11 @@ def _sources(results: Results, criteria: list[Row]) -> Iterator[Block]:
     yield table("files", "Input files", results.rows(_FILES), columns, "runs")
 
 
-def blocks(results: Results, findings: list[Row], criteria: list[Row]) -> Iterator[Block]:
+def blocks(results: Results, criteria: list[Row]) -> Iterator[Block]:
     site, method = results.settings.site, results.settings.method
-    yield from _findings("Warnings", [f for f in findings if f["level"] == "warning"])
-    yield from _findings("This study", [f for f in findings if f["level"] != "warning"])
+    yield from _findings("Warnings, the weightiest first", results.warnings)
+    others = results.rows("SELECT message FROM findings WHERE level <> 'warning'")
+    yield from _findings("This study", [row["message"] for row in others])
     yield _method(method.escalation)
     columns = [
         words("Tree", "tree"),

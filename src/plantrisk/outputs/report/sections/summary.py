@@ -88,15 +88,15 @@ def _items(results: Results) -> Table:
     return replace(table("leading-items", caption, rows if total else [], columns), cut="")
 
 
-def _facts(results: Results, warnings: int) -> Iterator[tuple[str, str]]:
+def _facts(results: Results) -> Iterator[tuple[str, str]]:
     hazards = ", ".join(hazard.replace("_", " ") for hazard in results.hazards)
     items = f"{results.item_count:,} item{'s' * (results.item_count != 1)}"
     yield "Assessed:", f"{items}, under {hazards}." if results.hazards else "nothing."
     if results.leading_measure not in (DEATHS, LETHAL_AREA) and results.deadliest:
         shares = (f"{item['id']} ({percent(item['share'])})" for item in results.deadliest)
         yield "Most expected deaths:", f"{', '.join(shares)}."
-    if warnings:
-        yield "Warnings:", f"{warnings}, under Assumptions. Read them before using these figures."
+    if warnings := results.warnings:
+        yield f"Warning 1 of {len(warnings)}, under Assumptions:", warnings[0]
 
 
 def _gaps(omissions: list[Omission]) -> Iterator[Gap]:
@@ -111,7 +111,7 @@ def _gaps(omissions: list[Omission]) -> Iterator[Gap]:
         yield Gap(omission.blocks_verdict, text, lines)
 
 
-def summary(results: Results, plans: Plans, criteria: list[Row], findings: list[Row]) -> Summary:
+def summary(results: Results, plans: Plans, criteria: list[Row]) -> Summary:
     omissions = [*results.assessment.blocking, *results.assessment.others]
     gaps = list(_gaps(omissions))
     return Summary(
@@ -119,7 +119,7 @@ def summary(results: Results, plans: Plans, criteria: list[Row], findings: list[
         plans.overview() or Text(no_contours(results), "caution"),
         _figures(results),
         _items(results),
-        list(_facts(results, sum(finding["level"] == "warning" for finding in findings))),
+        list(_facts(results)),
         gaps,
         len(omissions) - len(gaps),
     )
