@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -68,12 +69,13 @@ class Model:
 
     def branches_of(self, hazard: str) -> pd.DataFrame:
         """With the columns of their releases; `frequency_per_year` is the branch's own."""
-        releases = self.releases[self.releases.hazard == hazard]
-        columns = ["item", "origin", "collapses", "frequency_per_year"]
-        branches = self.branches.join(releases[columns], on="release", how="inner")
-        return branches.assign(
-            frequency_per_year=branches.frequency_per_year * branches.probability
-        )
+        return self._joined[self._joined.hazard == hazard]
+
+    @cached_property
+    def _joined(self) -> pd.DataFrame:
+        columns = ["item", "hazard", "origin", "collapses", "frequency_per_year"]
+        rows = self.branches.join(self.releases[columns], on="release", how="inner")
+        return rows.assign(frequency_per_year=rows.frequency_per_year * rows.probability)
 
     def link_factors(self, hazard: str) -> Floats:
         rows, factor = self.protection[self.protection.hazard == hazard], np.ones(self.size)

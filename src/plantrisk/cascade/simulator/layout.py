@@ -17,6 +17,7 @@ from plantrisk.cascade.simulator.records import ORIGIN_BIT, Records, Site
 from plantrisk.plant.arrays import Floats, Ints
 
 _ROW_DEFAULTS = {"weather": -1, "sectors": EVERY_SECTOR, "engulfs": False, "impinges": False}
+_EFFECT = records.record(f8="start_s duration_s", i8="branch load vector item checksum")
 _HEAT_DEFAULTS = {
     "threshold_kw_m2": np.inf,
     "engulfed_intercept": np.inf,
@@ -71,34 +72,31 @@ def lay_out(model: Model, exposures: Sequence[Exposure], hazard: str) -> Layout:
     branches = branches[(branches.probability > 0) & (branches.frequency_per_year != 0)]
     origins = sorted({e.origin for e in exposures} & set(branches.origin)) or ["fire"]
     exposures = [e for e in exposures if e.origin in origins]
-    effects = _effects(exposures, branches)
+    effects = _effects(exposures, pd.Index(branches.label))
 
     # Sorted by content, so that the order of a study's rows cannot change what is drawn.
-    state = bits.IGNITED * branches.ignited + bits.SPILT * branches.spilt
-    state += bits.EMPTIED * branches.get("emptied", False)
-    checksums = effects.groupby("branch").checksum.sum()
-    branches = branches.assign(
-        state=state + bits.COLLAPSED * branches.collapses,
-        checksum=-checksums.reindex(branches.label, fill_value=0).to_numpy(),
-    )
-    order = ["origin", "item", "checksum", "state", "probability", "frequency_per_year", "mass_kg"]
-    branches = branches.sort_values(order, ignore_index=True)
-    effects["branch"] = pd.Index(branches.label).get_indexer(effects.branch)
-    effects["item"] = branches["item"].to_numpy()[effects.branch]
-    effects["number"] = effects.groupby(["vector", "item", "checksum"]).ngroup()
-    effects = effects.sort_values(["branch", "start_s", "number"])
-    distinct = effects.drop_duplicates("number").sort_values("number")
+    flags = {"ignited": bits.IGNITED, "spilt": bits.SPILT, "collapses": bits.COLLAPSED}
+    flags |= {"emptied": bits.EMPTIED} if "emptied" in branches else {}
+    state = sum(bit * branches[name].to_numpy(bool) for name, bit in flags.items())
+    checksum, item = np.zeros(len(branches), np.int64), branches["item"].to_numpy()
+    np.subtract.at(checksum, effects["branch"], effects["checksum"])
+    keys = [branches[name].to_numpy() for name in ("mass_kg", "frequency_per_year", "probability")]
+    order = np.lexsort([*keys, state, checksum, item, pd.factorize(branches.origin, True)[0]])
+    branches = branches.take(order).reset_index(drop=True)
+    effects["item"], effects["branch"] = item[effects["branch"]], order.argsort()[effects["branch"]]
+    effects = effects[np.lexsort([effects[name] for name in ("checksum", "item", "vector")])]
+    new = np.any([np.diff(effects[n], prepend=-1) for n in ("checksum", "item", "vector")], axis=0)
+    distinct, effects["load"] = effects[new], np.cumsum(new) - 1
+    effects = effects[np.lexsort([effects[name] for name in ("load", "start_s", "branch")])]
 
     factor = model.link_factors(hazard)
     loads, rows, rules = _loads(exposures, distinct, origins, factor)
-    first = offsets(effects.branch.to_numpy(), len(branches))
+    first = offsets(effects["branch"], len(branches))
     first_option, options = _options(branches, origins, size)
     heat_targets = _heat_targets(exposures, factor, hazard)
     site = Site(
-        filled(records.BRANCH, len(branches), **branches[["item", "state"]]),
-        filled(
-            records.EFFECT, len(effects), load=effects.number, **effects[["start_s", "duration_s"]]
-        ),
+        filled(records.BRANCH, len(branches), item=item[order], state=np.take(state, order)),
+        filled(records.EFFECT, len(effects), **{n: effects[n] for n in records.EFFECT.names or ()}),
         loads,
         rows,
         blocks(loads, rows),
@@ -111,9 +109,9 @@ def lay_out(model: Model, exposures: Sequence[Exposure], hazard: str) -> Layout:
     site.branches["first"], site.branches["end"] = first[:-1], first[1:]
     immune = (np.diff(first_option)[::2] == 0).reshape(len(origins), size)
     uses = sparse.csr_array(
-        (np.ones(len(effects)), effects.number.to_numpy(), first), (len(branches), len(loads))
+        (np.ones(len(effects)), effects["load"], first), (len(branches), len(loads))
     )
-    source = np.repeat(distinct["item"].to_numpy(), loads["end"] - loads["first"])
+    source = np.repeat(distinct["item"], loads["end"] - loads["first"])
     ruled = np.repeat(rows["target"], rows["end"] - rows["first"])
     group = linked_groups(
         size, np.append(source, rules["when_failed"]), np.append(rows["target"], ruled)
@@ -122,23 +120,25 @@ def lay_out(model: Model, exposures: Sequence[Exposure], hazard: str) -> Layout:
     return Layout(hazard, origins, branches, site, intact, uses, _reach(site, immune), group)
 
 
-def _effects(exposures: Sequence[Exposure], branches: pd.DataFrame) -> pd.DataFrame:
+def _effects(exposures: Sequence[Exposure], labels: pd.Index) -> Records:
     """Those of the branches whose loads reach anything."""
-    columns = {"branch": int, "load": int, "vector": int, "checksum": int, "start_s": float}
-    parts = [pd.DataFrame(columns=[*columns, "duration_s"], dtype=float).astype(columns)]
+    parts = [np.zeros(0, _EFFECT)]
     for vector, exposure in enumerate(exposures):
-        rows = exposure.effects[exposure.effects.branch.isin(branches.label)]
-        rows = rows.join(exposure.checksums.rename("checksum"), on="load", how="inner")
-        parts.append(rows.assign(vector=vector).astype(columns))
-    return pd.concat(parts, ignore_index=True).fillna({"duration_s": 0.0})
+        table, checksums = exposure.effects, exposure.checksums
+        branch, load = labels.get_indexer(table.branch), checksums.index.get_indexer(table.load)
+        given = {name: table.get(name, 0.0) for name in ("load", "start_s", "duration_s")}
+        rows = filled(_EFFECT, len(table), vector=vector, branch=branch, **given)
+        rows["checksum"] = np.append(checksums, 0)[load]
+        parts.append(rows[(branch >= 0) & (load >= 0)])
+    return np.concatenate(parts)
 
 
 def _loads(
-    exposures: Sequence[Exposure], distinct: pd.DataFrame, origins: list[str], protection: Any
+    exposures: Sequence[Exposure], distinct: Records, origins: list[str], protection: Any
 ) -> tuple[Records, Records, Records]:
     parts = [tuple(np.zeros(0, kind) for kind in (records.LOAD, records.ROW, records.RULE))]
     for vector, exposure in enumerate(exposures):
-        ids, table = distinct.load[distinct.vector == vector].to_numpy(), exposure.rows
+        ids, table = distinct["load"][distinct["vector"] == vector], exposure.rows
         low, high = (np.searchsorted(table.load, ids, side) for side in ("left", "right"))
         count = high - low
         table = table.iloc[np.arange(count.sum()) + np.repeat(high - count.cumsum(), count)]
@@ -177,15 +177,19 @@ def _loads(
 
 def _options(branches: pd.DataFrame, origins: list[str], size: int) -> tuple[Ints, Records]:
     """The branches of each victim's release; for a spill that ignites, those that burn."""
-    rows = branches[branches.origin.isin(origins)]
-    rows = rows.assign(
-        column=2 * (pd.Index(origins).get_indexer(rows.origin) * size + rows["item"])
+    origin = pd.Index(origins).get_indexer(branches.origin)
+    new, burning = (
+        np.flatnonzero(origin >= 0),
+        np.flatnonzero(burns_as_spill(branches) & (origin >= 0)),
     )
-    rows = pd.concat([rows, rows.assign(column=rows.column + 1)[burns_as_spill(rows)]])
-    rows = rows.reset_index(names="branch").sort_values(["column", "branch"])
-    rest = rows[::-1].groupby("column").probability.cumsum()[::-1]
-    options = filled(records.OPTION, len(rows), chance=rows.probability / rest, branch=rows.branch)
-    return offsets(rows.column.to_numpy(), 2 * len(origins) * size), options
+    column = 2 * (origin * size + branches["item"].to_numpy())
+    branch, column = np.append(new, burning), np.append(column[new], column[burning] + 1)
+    order = np.lexsort((branch, column))
+    branch, column = branch[order], column[order]
+    chance = branches.probability.to_numpy()[branch]
+    rest = pd.Series(chance[::-1]).groupby(column[::-1]).cumsum().to_numpy()[::-1]
+    options = filled(records.OPTION, len(branch), chance=chance / rest, branch=branch)
+    return offsets(column, 2 * len(origins) * size), options
 
 
 def _heat_targets(exposures: Sequence[Exposure], protection: Any, hazard: str) -> Records:

@@ -16,24 +16,24 @@ SAMPLE, ENUMERATE, FIRST_STEP = range(3)
 ORIGIN_BIT = 16
 
 
-def _record(**fields: str) -> np.dtype[np.void]:
+def record(**fields: str) -> np.dtype[np.void]:
     """From the names of each type."""
     return np.dtype(
         [(n, kind) for kind, names in fields.items() for n in names.split()], align=True
     )
 
 
-BRANCH = _record(i4="item state first end")
-EFFECT = _record(f8="start_s duration_s", i4="load")
-LOAD = _record(
+BRANCH = record(i4="item state first end")
+EFFECT = record(f8="start_s duration_s", i4="load")
+LOAD = record(
     i4="first end first_block end_block origin spares failed", b1="heat aimed ignites_spills"
 )
-ROW = _record(f8="value", i8="sectors", i4="target first end", i2="weather", b1="engulfs impinges")
+ROW = record(f8="value", i8="sectors", i4="target first end", i2="weather", b1="engulfs impinges")
 BLOCK = np.dtype([("even", "u8"), ("odd", "u8"), ("target", "u4", 16)], align=True)
-RULE = _record(f8="probability", i4="when_failed")
+RULE = record(f8="probability", i4="when_failed")
 # A branch that a victim can take, and its chance once those before it are ruled out.
-OPTION = _record(f8="chance", i4="branch")
-HEAT_TARGET = _record(
+OPTION = record(f8="chance", i4="branch")
+HEAT_TARGET = record(
     f8="threshold_kw_m2 intercept slope engulfed_intercept engulfed_slope deluge_factor deluge_pfd "
     "fireproofing_s fireproofing_pfd link_factor"
 )
@@ -59,7 +59,7 @@ class Site(NamedTuple):
     conditions: Floats
 
 
-INITIATOR = _record(f8="per_year", i4="branch group zone slot")
+INITIATOR = record(f8="per_year", i4="branch group zone slot")
 
 
 class Damage(NamedTuple):
@@ -78,7 +78,7 @@ class Damage(NamedTuple):
     bias: Floats
 
 
-WINDOW = _record(f8="weight per_hit least_source")
+WINDOW = record(f8="weight per_hit least_source")
 
 
 class Plan(NamedTuple):
@@ -106,23 +106,23 @@ class Change(NamedTuple):
     running: Floats
 
 
-PATH = _record(
+PATH = record(
     u8="key trial number",
     f8="weight cost escalated",
     i8="mode batch depth replay mark settled condition losses heated head tail "
     "sources accidents steps",
     b1="paired changed gave_up",
 )
-FORK = _record(u8="key", f8="chance weight other", i4="mark", b1="hit")
+FORK = record(u8="key", f8="chance weight other", i4="mark", b1="hit")
 # Where a path stood before an event: `first` and `last` bound `State.at_once`.
-MARK = _record(u8="key", f8="weight", i4="losses heated head first last condition")
-ITEM = _record(i4="state intact last heat")
-LOSS = _record(f8="time_s", i4="item branch column source previous starter depth was")
+MARK = record(u8="key", f8="weight", i4="losses heated head first last condition")
+ITEM = record(i4="state intact last heat")
+LOSS = record(f8="time_s", i4="item branch column source previous starter depth was")
 # Of a DUE event, `loss` is the strongest fire and `subject` the latest, both in `State.heat`.
-EVENT = _record(f8="time_s", i4="kind loss subject")
-CANDIDATE = _record(f8="chance", u8="key", i4="target")
+EVENT = record(f8="time_s", i4="kind loss subject")
+CANDIDATE = record(f8="chance", u8="key", i4="target")
 # One fire on one item, with the item's state as it begins. `total_kw_m2` is of all so far.
-HEAT = _record(
+HEAT = record(
     f8="kw_m2 start_s end_s total_kw_m2 dose clock_s factor delay_s",
     i4="item previous loss load",
     b1="engulfs impinges over",
@@ -148,9 +148,9 @@ class State(NamedTuple):
     posterior: Floats
 
 
-SHARE = _record(f8="value", i4="starter node")
-ACCIDENT = _record(f8="weight", i4="initiator condition batch size", b1="changed")
-STEP = _record(f4="time_s", i4="branch source previous", b1="ignites_spill")
+SHARE = record(f8="value", i4="starter node")
+ACCIDENT = record(f8="weight", i4="initiator condition batch size", b1="changed")
+STEP = record(f4="time_s", i4="branch source previous", b1="ignites_spill")
 
 
 class Sums(NamedTuple):
