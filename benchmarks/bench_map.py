@@ -32,6 +32,13 @@ TIMED = """async ([selector, value, until]) => {
     await frame();
     return (performance.now() - start) / 1000;
 }"""
+POINT = """async () => {
+    const { probeAt } = await import("probe");
+    const start = performance.now();
+    probeAt(10, 10);
+    await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
+    return (performance.now() - start) / 1000;
+}"""
 
 
 def measure_page(path: Path) -> None:
@@ -49,15 +56,17 @@ def measure_page(path: Path) -> None:
             measure_s = [page.evaluate(TIMED, ["[data-key=measure]", m, None]) for m in MEASURES]
             hazard_s = [page.evaluate(TIMED, [".hazards input", None, None]) for _ in range(4)]
             item_s = page.evaluate(TIMED, ["[data-item]", None, "#release-total"])
+            point_s = page.evaluate(POINT)
     print_table(
-        [f"Map of {items:,} items", "Measured", "Target"],
+        [f"Map of {items:,} items", "Measured"],
         [
-            ["Size", f"{path.stat().st_size / 1e6:.1f} MB", "under 15 MB"],
-            ["Load", f"{statistics.median(loads_s):.1f} s", "about 3 s"],
-            ["Switch measure", f"{statistics.median(measure_s):.2f} s", "about 0.2 s"],
-            ["Switch hazard", f"{statistics.median(hazard_s):.2f} s", "about 0.2 s"],
-            ["Open an item", f"{item_s:.2f} s", ""],
-            ["Items with full detail", f"{detailed:,}", ""],
+            ["Size", f"{path.stat().st_size / 1e6:.1f} MB"],
+            ["Load", f"{statistics.median(loads_s):.1f} s"],
+            ["Switch measure", f"{statistics.median(measure_s):.2f} s"],
+            ["Switch hazard", f"{statistics.median(hazard_s):.2f} s"],
+            ["Open an item", f"{item_s:.2f} s"],
+            ["Risk at a point", f"{point_s:.2f} s"],
+            ["Items with full detail", f"{detailed:,}"],
         ],
     )
 

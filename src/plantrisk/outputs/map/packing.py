@@ -13,18 +13,20 @@ from plantrisk.plant.arrays import Floats
 
 # The page shows up to three digits. Six keep its sums true to well within that.
 _DIGITS = 6
+# Long tables fill the page, so but for their lengths they keep four.
+_LONG_ROWS, _LONG_DIGITS = 5_000, 4
 # Anything smaller is taken as this, which is not zero.
 _LEAST = 1e-290
 
 
-def _floats(values: Floats) -> dict[str, list[int]]:
+def _floats(values: Floats, kept: int) -> dict[str, list[int]]:
     """Whole digits and powers of ten, which are far quicker to print than floats.
 
     Zero digits with a power of 1 stand for a missing value.
     """
     known = np.isfinite(values)
     size = np.maximum(np.abs(np.where(known & (values != 0), values, 1.0)), _LEAST)
-    powers = np.floor(np.log10(size)) - (_DIGITS - 1)
+    powers = np.floor(np.log10(size)) - (kept - 1)
     digits = np.where(known, np.sign(values) * np.rint(size / 10**powers), 0)
     powers = np.where(digits != 0, powers, ~known)
     return {"digits": digits.astype(int).tolist(), "powers": powers.astype(int).tolist()}
@@ -32,7 +34,9 @@ def _floats(values: Floats) -> dict[str, list[int]]:
 
 def _column(values: pd.Series) -> Any:
     if pd.api.types.is_float_dtype(values):
-        return _floats(values.to_numpy(dtype=np.float64, na_value=np.nan))
+        brief = len(values) > _LONG_ROWS and not str(values.name).endswith("_m")
+        floats = values.to_numpy(dtype=np.float64, na_value=np.nan)
+        return _floats(floats, _LONG_DIGITS if brief else _DIGITS)
     if len(values) and isinstance(values.iat[0], np.ndarray):
         return [[] if entry is None else entry.tolist() for entry in values]
     if pd.api.types.is_numeric_dtype(values) or (len(values) and isinstance(values.iat[0], list)):

@@ -26,7 +26,8 @@ def bands(store: RunStore, plan: Plan, receptors: pd.Series) -> dict[str, pd.Dat
         return plan.numbered(rows, equipment_id="item")
 
     return {
-        "bands": shown(_BANDS),
+        # In order, the item numbers deflate to little.
+        "bands": shown(_BANDS).sort_values(["item"], kind="stable"),
         "drivers": shown(_DRIVERS),
         "rank_chances": plan.numbered(store.read("rank_chances"), equipment_id="item"),
         "criteria_chances": store.read("criteria_chances"),
