@@ -24,7 +24,7 @@ def test_a_run_ends_with_the_ranking_the_gaps_and_the_paths(tmp_path, capsys, mo
     assert said.status == 0
     ranked = [line.split()[:2] for line in said.out.splitlines() if "gasoline" in line]
     assert ranked == [["1", "T2"], ["2", "T1"]]
-    [gaps] = [line for line in said.out.splitlines() if "No data for a hazard" in line]
+    gaps = " ".join(said.out.split()).split("No data for a hazard")[1].split(")")[0]
     assert "earthquake" in gaps and "human error" not in gaps
     assert str(Path("outputs", "my dépôt", "map.html")) in said.out
     for name in ("map.html", "report.html", "results.xlsx", "results.duckdb", "layers"):

@@ -133,7 +133,7 @@ def test_plant_a_has_a_tree_that_changes_none_of_its_figures():
 
 
 def test_the_short_explanation_goes_down_to_the_basic_events(tmp_path):
-    with staged(write_study(tmp_path / "s", equipment=TWO_TANKS, **TABLES), "ranking") as store:
+    with staged(write_study(tmp_path / "s", equipment=TWO_TANKS, **TABLES), "priorities") as store:
         uncertainty.run(store)
         brief = in_brief(explain(store.connection, "T1"))
     assert "Basic events of overfill" in brief and "basic_events.csv row 2" in brief
