@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import brentq
 
 from fires import PHYSICAL, _item
 from pages import write_table
@@ -34,8 +35,13 @@ def _farthest_m(record) -> float:
     pieces = fragments_of(
         heated(_item(record.substance, cause="", **size, **held)), PHYSICAL.method
     )
-    count = pieces.count * VESSELS.get(record.event, 1)
-    return (-pieces.range_m * np.log(1 - 0.5 ** (1 / count))).item()
+    vessels = VESSELS.get(record.event, 1)
+
+    def all_within(distance_m: float) -> float:
+        usual, rocket = -np.expm1(-distance_m / np.array([pieces.range_m, pieces.rocket_m]))
+        return ((usual ** (pieces.count - 1) * rocket) ** vessels).item()
+
+    return brentq(lambda distance_m: all_within(distance_m) - 0.5, 0, 1e4)
 
 
 def _pair(observed: float, ours: float) -> str:

@@ -131,7 +131,7 @@ def _hyram(folder: Path) -> Pairs:
     for run in pd.read_csv(folder / "hyram_jets.csv").to_dict("records"):
         barg = run["P_bar_abs"] - ATMOSPHERE_PA / BAR_PA
         jet = _jet(run["species"], barg, run["T_K"] - ZERO_CELSIUS_K, run["mdot_kg_s"])
-        profile, solids = jet_effects(jet, MILD_AIR).profile, jet_solids(jet)
+        profile, solids = jet_effects(jet.assign(profiled=True), MILD_AIR).profile, jet_solids(jet)
         start = 0.75 * np.array([[[solids.top_radius_m[0], 0, solids.height_m[0]]]])
         yield f"{name}, flame length", run["flame_length_m"], jet["size_m"]
         for flux in (37.5, 12.5, 5):

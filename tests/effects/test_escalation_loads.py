@@ -167,7 +167,7 @@ def test_a_bomb_adds_its_charge():
 
 
 def test_fragments_fly_along_the_axis_and_each_lands_once():
-    pieces = Fragments(*one(3, 124, 5000, 25, 3), np.array([True]))
+    pieces = Fragments(*one(3, 124, 5000, 25, 3), np.array([True]), *one(124, 100))
     chances = pieces.any_piece(pieces.hit_share(50.0, np.radians([10, 190, 90]), 20.0, 12.0))
     assert chances == approx([0.0372, 0.0372, 0.0187], rel=0.01)
     assert pieces.beyond(200) == approx([0.2], abs=0.001)
@@ -177,12 +177,25 @@ def test_fragments_fly_along_the_axis_and_each_lands_once():
     assert shares.sum() == approx(1, rel=1e-3)
 
 
+def test_one_end_of_a_large_cylinder_rockets():
+    pieces = fragments_of(vessels.heated(frame(BULLET)), METHOD)
+    four_radii_m = 4 * 3 * BULLET["mass_kg"] ** (1 / 3)
+    assert pieces.beyond(four_radii_m) == approx((0.2 + 2 * np.exp(-four_radii_m / 124)) / 3)
+    assert pieces.beyond(pieces.passed_m(0.01)) == approx([0.01])
+
+
+def test_a_piece_strikes_at_what_drag_leaves_of_its_speed():
+    """At 50 m, 100 m/s has fallen to 86: 18.5 MJ, which drives 1.1 m of edge through 50 mm."""
+    pieces = Fragments(*one(3, 124, 5000, 25, 3), np.array([False]), *one(124, 100))
+    assert pieces.pierce_share(50.0, 0.05) == approx(np.log(1.098 / 0.05) / np.log(60), rel=0.01)
+
+
 def test_a_thick_wall_or_a_mound_stops_fragments():
     pieces = fragments_of(vessels.heated(frame(BULLET)), METHOD)
     targets = frame(TANK, TANK | {"design_pressure_barg": 10.0}, TANK | {"mounded": True})
     pairs = np.arange(3), np.full(3, 50.0), np.zeros(3)
     thin, thick, mounded = pierced_probability(pieces, targets, *pairs)
-    assert 0.0372 > thin > 2 * thick > mounded == 0
+    assert 0.0372 > thin > 1.2 * thick > mounded == 0
 
 
 def test_fragments_kill_over_the_ground_that_they_strike_and_need_energy():

@@ -166,8 +166,10 @@ def test_jets_of_one_accident_point_independently_of_each_other_and_the_wind():
 
 def test_an_accident_that_needed_one_wind_kills_only_downwind():
     harms, people = harms_of((0, 0, strip(1000, 200))), outdoors((300, 0, 20), (-300, 0, 50))
-    east, west = (fn(harms, people, rose(), ([0], 1.0), condition=c)[1].alone for c in (9, 27))
-    assert (*east, *west) == pytest.approx((20, 50))
+    east, west = (fn(harms, people, rose(), ([0], 1.0), condition=c)[1] for c in (9, 27))
+    assert (*east.in_all, *west.in_all) == pytest.approx((20, 50))
+    # The dead are shared out over the whole rose, whichever wind the accident was drawn in.
+    assert east.alone == west.alone == pytest.approx(70 * math.asin(2 / 3) / math.pi, rel=1e-3)
 
 
 def test_the_share_of_summed_risk_that_one_accident_leaves():

@@ -30,9 +30,10 @@ LARGEST_FIREBALL_KG = 100_000.0
 
 
 def jet_effects(jets: pd.DataFrame, air: Air) -> Effects:
-    """`jets` are rows of `size_flames`."""
-    levels = np.array([CONTACT_KW_M2, 70, 20, *THRESHOLDS_KW_M2, FAINTEST_KW_M2])
-    levels = np.tile(np.sort(levels)[::-1], (len(jets), 1))
+    """`jets` are rows of `size_flames`. With a column `profiled`, the profile goes beyond the
+    thresholds."""
+    others = (CONTACT_KW_M2, 70, 20, FAINTEST_KW_M2) if "profiled" in jets else ()
+    levels = np.tile(np.sort([*THRESHOLDS_KW_M2, *others])[::-1], (len(jets), 1))
     reach_m = np.column_stack([jet_reach_m(jets, level * 1e3, air) for level in levels.T])
     profile = Profile(reach_m, levels)
     caveat = (

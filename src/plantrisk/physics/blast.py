@@ -95,9 +95,9 @@ def damage_probability(overpressure_pa: Floats, types: ArrayLike) -> Floats:
 
     The probits are of damage, which we take as a loss of the contents.
     """
-    names, which = np.unique(np.asarray(types), return_inverse=True)
-    a, b = np.reshape([DAMAGE_PROBITS[name] for name in names], (-1, 2)).T
-    return _probit(a[which], b[which], overpressure_pa)
+    kinds = [np.asarray(types) == name for name in DAMAGE_PROBITS]
+    a, b = (np.select(kinds, each, np.nan) for each in zip(*DAMAGE_PROBITS.values(), strict=True))
+    return _probit(a, b, overpressure_pa)
 
 
 def graded_deaths(overpressure_pa: Floats) -> tuple[Floats, Floats]:

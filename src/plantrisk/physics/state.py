@@ -33,7 +33,10 @@ ATMOSPHERIC_BARG = 0.5
 
 def column(frame: pd.DataFrame, name: str) -> Floats:
     """A numeric column as floats, with NaN for null."""
-    return np.asarray(frame[name].to_numpy(dtype=float, na_value=np.nan), dtype=float)
+    values = frame[name]
+    if values.dtype == np.float64:
+        return np.asarray(values.to_numpy())
+    return np.asarray(values.to_numpy(dtype=float, na_value=np.nan), dtype=float)
 
 
 def gas_density_kg_m3(

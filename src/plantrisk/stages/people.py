@@ -97,7 +97,7 @@ def _store_societal_risk(store: RunStore, harms: Harms, people: People, rose: pd
     store.run_script("societal_risk")
     expected = store.read("societal_risk").groupby("hazard")["deaths_per_year"].sum()
     expected = expected.reindex(hazards, fill_value=0.0).to_numpy()
-    factor = fn_factors(accidents, per_year, found, expected)
+    factor = fn_factors(per_year, found, expected)
     scaled = pd.DataFrame({"term": owners[:, 1], "factor": factor[owners[:, 0]]}).reset_index()
     bands = found.band_per_year[len(factor) :].T @ by_term(store, scaled, len(owners))
     store.append("fn_terms", as_rows(bands, "band"))

@@ -78,6 +78,7 @@ def _split(
     mounded: Flags,
     built_in: Mapping[str, Floats],
     overrides: Mapping[str, Floats],
+    physical: bool,
 ) -> _Split:
     """Cases with one tree and like traits share their branches, and are computed together."""
     endings: list[_Ending] = []
@@ -95,8 +96,13 @@ def _split(
             raise ValueError(f"A parameter of the tree {tree.name} has no value")
         row, branch = np.nonzero(probabilities)
         parts.append((rows[row], branch + len(endings), probabilities[row, branch]))
+        # The generic trees' text has the flame run back to the pool after any late ignition, but
+        # their figures show that only for a flash fire.
+        burns_back = physical and alike.phase != "gas" and tree.name.startswith("generic_")
+        burns_back &= any({"flash_fire", "pool_fire"} <= set(each.outcomes) for each in branches)
         for each in branches:
-            outcomes = fit_outcomes(each.outcomes, tree, alike)
+            pool = ("pool_fire",) if burns_back and "explosion" in each.outcomes else ()
+            outcomes = fit_outcomes((*each.outcomes, *pool), tree, alike)
             # A tree that has `p_bleve` allows for the mound itself, and an override may undo that.
             if covered and "p_bleve" not in values:
                 outcomes = tuple(dict.fromkeys(_UNDER_MOUND.get(name, name) for name in outcomes))
@@ -201,8 +207,9 @@ def evaluate_trees(releases: pd.DataFrame, items: pd.DataFrame, inputs: TreeInpu
     values = built_in_parameters(
         cases, settings, inputs.weather, overrides, factor, uses("p_vce"), reached
     )
+    physical = settings.method.escalation == "physical"
     traits, mounded = traits_of(cases), cases.flag("mounded")
-    split = _split(trees, choice, traits, mounded, values, overrides)
+    split = _split(trees, choice, traits, mounded, values, overrides, physical)
 
     reacts = np.array([each.tree in _REACTIONS for each in choices], dtype=bool)[choice]
     strays = _strays(cases, split, reacts)
@@ -217,6 +224,6 @@ def evaluate_trees(releases: pd.DataFrame, items: pd.DataFrame, inputs: TreeInpu
             for each in choices
         ]
         trees = [library[each.tree] for each in choices]
-        split = _split(trees, choice, traits, mounded, values, overrides)
+        split = _split(trees, choice, traits, mounded, values, overrides, physical)
     branches = _branches(cases, states, split, choices, choice)
     return Evaluated(branches, _outcomes(branches, split), delayed.drop_duplicates(), findings)

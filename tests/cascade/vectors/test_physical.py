@@ -111,6 +111,7 @@ def plants():
         lying = BULLET | {"length_m": length_m, "bearing_deg": 0, "inventory_kg": 5000}
         pair = [item(f"{name}-jet", **BULLET, mounded=True), item(name, 15, **lying)]
         yield pair, [event(f"{name}-jet", "10kg/s", F, ignition_probability=1)], []
+    yield [item("late", **TANK | {"bund_area_m2": 9000})], [event("late", "rupture", F)], []
     chlorine = BULLET | {"substance": "chlorine", "pressure_barg": 5.8}
     pair = [item("chlorine", **chlorine), item("next-door", 50, **TANK)]
     yield pair, [event("chlorine", "rupture", F)], []
@@ -340,3 +341,14 @@ def test_the_threshold_can_be_set(tmp_path, threshold):
 def test_a_load_that_cannot_be_is_refused(tmp_path, row, words):
     with pytest.raises(StudyError, match=words), staged(two_tanks(tmp_path, PHYSICAL, row)):
         pass
+
+
+def test_the_flame_runs_back_to_the_pool_after_a_cloud_explodes(store):
+    branches = store.query(
+        "SELECT list(outcome) AS outcomes, any_value(fire) AS fire FROM possible_outcomes "
+        "JOIN possible_branches USING (release_id, branch) "
+        "WHERE release_id LIKE 'late/%' AND branch LIKE '%/flame_acceleration' "
+        "GROUP BY release_id, branch"
+    )
+    assert set(branches["fire"]) == {"pool_fire"}
+    assert all({"explosion", "pool_fire"} <= set(each) for each in branches["outcomes"])

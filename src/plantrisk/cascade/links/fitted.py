@@ -36,7 +36,7 @@ def _by_weather(
 ) -> Iterator[tuple[Ints, Floats]]:
     kind = flame["fire"].item() if flame["modelled"].item() else None
     lasting = "jet_s" if flame["fire"].item() == JET else "pool_s"
-    ours = jet_effects(flame, site.air) if kind == JET else None
+    ours = jet_effects(flame.assign(profiled=True), site.air) if kind == JET else None
     for (stability, wind_m_s), winds in site.weather.groupby(["stability", "wind_m_s"]):
         if kind not in (JET, None):
             ours = pool_effects(flame, wind_m_s, site.air)

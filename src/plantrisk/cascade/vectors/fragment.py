@@ -12,8 +12,8 @@ from plantrisk.effects.scenarios import sources_of
 from plantrisk.effects.targets import pierced_probability
 from plantrisk.physics.state import column
 
-# In mean ranges: 0.25 % of the pieces go farther.
-FARTHEST = 6.0
+# The share of the pieces that go farther than they are followed.
+LEFT_OUT = 0.0025
 # Bursts at a time, which bounds the memory of their pairs.
 BATCH = 250
 
@@ -33,7 +33,7 @@ def _pierced(loads: pd.DataFrame, plant: Plant) -> pd.DataFrame:
     axis_rad = np.radians(column(bursting, "bearing_deg"))
     pieces = replace(pieces, axial=pieces.axial & np.isfinite(axis_rad))
     sources = plant.layout.sources_at(loads)
-    which, target, gap_m = plant.layout.within(sources, FARTHEST * np.nan_to_num(pieces.range_m))
+    which, target, gap_m = plant.layout.within(sources, np.nan_to_num(pieces.passed_m(LEFT_OUT)))
     off_axis_rad = plant.layout.bearings_rad(sources[which], target) - axis_rad[which]
     distance_m = gap_m + column(plant.items, "diameter_m")[target] / 2
     chance = pierced_probability(pieces.take(which), plant.items, target, distance_m, off_axis_rad)

@@ -56,7 +56,7 @@ def air_of(
     wind_height_m: float = 10.0,
 ) -> Air:
     """Mixing height 2400 u*^1.5, and sway^2 = 3.6 u*^2 + 0.35 w*^2 from 0.2 m/s up, as in AERMOD
-    (Cimorelli et al. 2005)."""
+    (Cimorelli et al. 2005). The 3.6 and 0.35 were read in its source, and the 2400 in a port."""
     scale_m, power = OBUKHOV[stability]
     inverse = 1 / (scale_m * roughness_m**power)
     friction = wind_m_s / wind_over_friction(float(wind_height_m), float(roughness_m), inverse)

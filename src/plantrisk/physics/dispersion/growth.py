@@ -33,7 +33,8 @@ RISE_INFLOW = 0.35
 # DEGADIS: a gravity front moves at 1.15 sqrt(g' H). Box models of puffs take 0.6 to 0.9 of that
 # speed as the inflow at its edge.
 FRONT_FROUDE, EDGE_INFLOW = 1.15, 0.7
-# Britter et al. (2003): stratification divides the inflow at the top by 1 + 0.2 Ri*.
+# Robins et al. (2001), read in a port of SLAB: stratification divides the inflow at the top by
+# 1 + 0.2 Ri*. That was measured up to Ri* = 15, and we extend it.
 DAMPING = 0.2
 # Briggs (1973): a light cloud leaves the ground once -Ri* is over about 20.
 LIFT_OFF = 20.0

@@ -15,10 +15,20 @@ LEVELS_PER_YEAR = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
 
 def contours(grid: RiskGrid, per_year: Singles) -> Iterator[tuple[float, shapely.MultiPolygon]]:
     """The area at or above each level that is reached, for one (y, x) field of the grid."""
+    floor = LEVELS_PER_YEAR[-1] / 10
+    counts, highest = per_year > floor, per_year.max()
+    if not counts.any():
+        return
+    rows, columns = (
+        slice(max(at[0] - 1, 0), at[-1] + 2)
+        for at in (np.flatnonzero(counts.any(axis=axis)) for axis in (1, 0))
+    )
     # Risk falls by decades, so its logarithm is what runs straight between nodes.
-    decades = np.log10(np.maximum(per_year, LEVELS_PER_YEAR[-1] / 10, dtype=float))
-    tracer = contourpy.contour_generator(grid.x_m, grid.y_m, decades, fill_type="OuterOffset")
-    for level in LEVELS_PER_YEAR:
+    decades = np.log10(np.maximum(per_year[rows, columns], floor, dtype=float))
+    tracer = contourpy.contour_generator(
+        grid.x_m[columns], grid.y_m[rows], decades, fill_type="OuterOffset"
+    )
+    for level in (each for each in LEVELS_PER_YEAR if each <= highest):
         polygons = []
         for points, offsets in zip(*tracer.filled(np.log10(level), np.inf), strict=True):
             shell, *holes = np.split(np.asarray(points), np.asarray(offsets)[1:-1])

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from plantrisk.cascade.compiled import kernel, on_all_cores
+from plantrisk.cascade.compiled import as_int, kernel, on_all_cores
 from plantrisk.cascade.exposure import SECTORS
 from plantrisk.cascade.model import offsets
 from plantrisk.physics.compiled import lean
 from plantrisk.plant.arrays import Floats, Ints
 from plantrisk.risk.people.harms import JET, Harms
 from plantrisk.risk.people.population import People
-from plantrisk.risk.people.rings import ring
+from plantrisk.risk.people.rings import ring, total
 from plantrisk.risk.people.wind import downwind_shares, half_turn
 
 # The finest of these that the work allows. Expected deaths hardly depend on it.
@@ -47,12 +47,15 @@ class _Frequencies(NamedTuple):
 @dataclass(frozen=True)
 class Deaths:
     """`band_per_year` is (column, DEATH_COUNTS): how often that many die, and fewer than the next.
-    The others are expected deaths by member.
+    `in_all` is each accident's expected deaths in its own weather and wind.
 
-    At least `sure` of them would be spared without that member.
+    The others are expected deaths by member, over the whole rose: of the few kept accidents with a
+    given loss, hardly any have the wind towards the people. At least `sure` of them would be spared
+    without that member.
     """
 
     band_per_year: sparse.csr_array
+    in_all: Floats
     alone: Floats
     shared: Floats
     sure: Floats
@@ -109,6 +112,7 @@ def count_deaths(
     steps = next((count for count in _STEPS if count * rings <= most_work), _STEPS[-1])
     wind, turn = downwind_shares(rose, steps), half_turn(steps)
     alone, shared, sure = np.zeros((3, len(accidents.member)))
+    in_all = np.zeros(len(accidents.condition))
     # Sums of shares of people fall a rounding error short of a whole number.
     thresholds = DEATH_COUNTS * (1 - 1e-6)
     thresholds = thresholds[: 1 + np.searchsorted(thresholds, people.present.sum())]
@@ -117,28 +121,24 @@ def count_deaths(
 
     def chunk(first: int) -> sparse.csr_array:
         bands = np.zeros((per_year.shape[1], len(thresholds)))
-        results = bands, alone, shared, sure
+        results = bands, in_all, alone, shared, sure
         _count(harms, accidents, often, first, people, wind, turn, thresholds, *results)
         return sparse.csr_array(bands)
 
     bands, *others = on_all_cores(chunk, range(_CHUNKS))
     bands = sum(others, bands)
     bands.resize(per_year.shape[1], len(DEATH_COUNTS))
-    return Deaths(bands, alone, shared, sure)
+    return Deaths(bands, in_all, alone, shared, sure)
 
 
-def fn_factors(
-    accidents: HarmSets, per_year: Floats, found: Deaths, expected_per_year: Floats
-) -> Floats:
+def fn_factors(per_year: Floats, found: Deaths, expected_per_year: Floats) -> Floats:
     """A factor on each column, so that a hazard's FN curve has its expected deaths as its integral.
 
     `per_year` has two columns for each hazard: accidents of one loss, which are exact,
     and of several. A sample of those is scaled to the deaths that remain, which are known from far
-    more accidents: a ratio estimator. Where they are all there, the factor is 1.
+    more accidents: a ratio estimator.
     """
-    count = len(per_year)
-    owner = np.repeat(np.arange(count), np.diff(accidents.first_member))
-    integral = np.bincount(owner, found.shared, count) @ per_year
+    integral = found.in_all @ per_year
     one, several = integral[::2], integral[1::2]
     # A smaller part would be lost in the rounding of the difference.
     counts = several > 1e-9 * one
@@ -229,7 +229,7 @@ def _add(killed: Floats, more: Floats) -> None:
             killed[where, step] += (1 - killed[where, step]) * more[where, step]
 
 
-@kernel
+@lean
 def _even_out_jets(harms: Harms, harm: int, weather: int, killed: Floats) -> None:
     """Expected deaths need only a jet's mean, which keeps the shuffling out of them."""
     jets = False
@@ -239,7 +239,7 @@ def _even_out_jets(harms: Harms, harm: int, weather: int, killed: Floats) -> Non
             return
         jets |= footprint >= 0 and harms.shape[footprint] == JET
     for where in range(2 * jets):
-        killed[where].fill(killed[where].mean())
+        killed[where].fill(total(killed[where]) / killed.shape[1])
 
 
 @kernel
@@ -253,6 +253,7 @@ def _count(
     turn: Floats,
     thresholds: Floats,
     bands: Floats,
+    in_all: Floats,
     alone: Floats,
     shared: Floats,
     sure: Floats,
@@ -261,6 +262,7 @@ def _count(
     classes, _, steps = wind.shape
     work, one, killed = np.empty((3, steps // 2)), np.empty((2, steps)), np.empty((2, steps))
     deaths, weights = np.empty((classes, 2, steps)), np.empty((classes, 2, steps))
+    whole_rose = np.empty((classes, 2, steps))
     expected, chance = np.empty((2, steps)), np.empty(len(thresholds))
     for accident in range(chunk, len(accidents.condition), _CHUNKS):
         first = accidents.first_member[accident]
@@ -271,6 +273,7 @@ def _count(
         deaths.fill(0.0)
         condition = accidents.condition[accident]
         _weigh(harms, members, condition, wind, weights)
+        _weigh(harms, members, as_int(-1), wind, whole_rose)
 
         for point in range(len(people.x_m)):
             x_m, y_m, count = people.x_m[point], people.y_m[point], people.present[point]
@@ -281,8 +284,6 @@ def _count(
                     near[reaching] = place
                     reaching += 1
             for weather in range(classes if reaching else 0):
-                if condition >= 0 and weather != condition // SECTORS:
-                    continue
                 killed.fill(0.0)
                 expected.fill(0.0)
                 apart = 0.0
@@ -294,15 +295,18 @@ def _count(
                         _add(killed, one)
                         _even_out_jets(harms, harm, weather, one)
                         _add(expected, one)
-                        own_deaths[k] = _expected(one, count, weights[weather])
+                        own_deaths[k] = _expected(one, count, whole_rose[weather])
                         apart += own_deaths[k]
                 if apart == 0:
                     continue
-                together = _expected(expected, count, weights[weather]) if reaching > 1 else apart
+                together = _expected(expected, count, whole_rose[weather])
                 for k in range(reaching):
                     alone[first + near[k]] += own_deaths[k]
                     shared[first + near[k]] += own_deaths[k] * (together / apart)
                     sure[first + near[k]] += max(own_deaths[k] - (apart - together), 0.0)
+                if condition >= 0 and weather != condition // SECTORS:
+                    continue
+                in_all[accident] += _expected(expected, count, weights[weather])
                 for period in range(2):
                     for step in range(steps):
                         dead = (
