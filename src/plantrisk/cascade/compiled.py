@@ -21,7 +21,7 @@ Result = TypeVar("Result")
 
 
 # In kernels: widen a small integer or a literal, so that a callee is compiled for one type only.
-as_int = cast(Callable[[int], int], np.int64)
+as_int = cast(Callable[[Any], int], np.int64)
 # In kernels: an index that cannot be negative, which spares a test on each use.
 at = np.uint64
 

@@ -122,6 +122,22 @@ def test_a_victim_adds_its_own_fire_to_the_first():
     assert abs(found.released[0, 2] - chance**2) <= 4 * found.released_error[0, 2]
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_heat_that_is_undone_at_each_fork_gives_what_visiting_every_path_does(seed):
+    random, size = np.random.default_rng(seed), 6
+    fires = [(0, 1, 40, 0, HOURS), (0, 2, 18, 0, 900)]
+    for source, target in zip(*np.nonzero(1 - np.eye(size)[1:]), strict=True):
+        timing = random.choice([0, 200]), random.choice([300, HOURS])
+        fires.append((2 + source, target, random.uniform(8, 30), *timing))
+    barriers = {"deluge_factor": 0.5, "deluge_pfd": 0.1}
+    model = site(size, heat(size, *fires, **barriers))
+    exact, found = simulated(model, sampling=False), simulated(model)
+    assert exact.exact.all()
+    assert (exact.released > 0).sum() >= 3
+    assert (abs(found.released - exact.released) <= 4 * found.released_error + 1e-12).all()
+    assert np.median(found.released_error / found.released.clip(1e-300)) < 0.02
+
+
 def hits(origin, *rows, start_s=0.0, **options):
     """Each row is (branch, target, probability, weather, sectors)."""
     loads = pd.DataFrame(rows, columns=["load", "target", "probability", "weather", "sectors"])

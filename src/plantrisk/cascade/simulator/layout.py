@@ -77,7 +77,7 @@ def lay_out(model: Model, exposures: Sequence[Exposure], hazard: str) -> Layout:
     # Sorted by content, so that the order of a study's rows cannot change what is drawn.
     flags = {"ignited": bits.IGNITED, "spilt": bits.SPILT, "collapses": bits.COLLAPSED}
     flags |= {"emptied": bits.EMPTIED} if "emptied" in branches else {}
-    state = sum(bit * branches[name].to_numpy(bool) for name, bit in flags.items())
+    state = np.sum([bit * branches[name].to_numpy(bool) for name, bit in flags.items()], axis=0)
     checksum, item = np.zeros(len(branches), np.int64), branches["item"].to_numpy()
     np.subtract.at(checksum, effects["branch"], effects["checksum"])
     keys = [branches[name].to_numpy() for name in ("mass_kg", "frequency_per_year", "probability")]
@@ -95,7 +95,7 @@ def lay_out(model: Model, exposures: Sequence[Exposure], hazard: str) -> Layout:
     first_option, options = _options(branches, origins, size)
     heat_targets = _heat_targets(exposures, factor, hazard)
     site = Site(
-        filled(records.BRANCH, len(branches), item=item[order], state=np.take(state, order)),
+        filled(records.BRANCH, len(branches), item=item[order], state=state[order]),
         filled(records.EFFECT, len(effects), **{n: effects[n] for n in records.EFFECT.names or ()}),
         loads,
         rows,
