@@ -93,8 +93,8 @@ function mainFigure(main) {
     errorShare >= 0.001 &&
       h(
         "span.sub",
-        { title: "One standard error" },
-        `± ${+(100 * errorShare).toPrecision(1)} points`,
+        { title: "One standard error, in percentage points" },
+        `± ${+(100 * errorShare).toPrecision(1)}`,
       ),
     bar(main.bars),
     h("span.sub.value", null, number(main.removed)),

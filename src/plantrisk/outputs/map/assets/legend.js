@@ -31,6 +31,8 @@ export function hazardsText() {
 }
 
 function ramp({ classes }) {
+  // A phone has no room for the edges between decades.
+  const minor = ({ to }, i) => i < classes.length - 1 && to.toExponential().startsWith("3");
   return h(
     "div.ramp",
     null,
@@ -41,7 +43,7 @@ function ramp({ classes }) {
           "span",
           { style: { background: entry.colour }, title: count(entry.count, "item") },
           i === 0 && h("span.edge.first", null, entry.from ? roundNumber(entry.from) : ">0"),
-          h("span.edge", null, roundNumber(entry.to)),
+          h(minor(entry, i) ? "span.edge.minor" : "span.edge", null, roundNumber(entry.to)),
         )
       ),
   );
