@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from importlib import import_module
 
+from plantrisk.plant.hazard_tables import HAZARD_TABLES
 from plantrisk.store.database.run_store import RunStore
 
 
@@ -18,16 +19,6 @@ class Stage:
     def run(self, store: RunStore) -> None:
         import_module(f"plantrisk.stages.{self.module}").run(store, *self.arguments)
 
-
-HAZARD_TABLES = (
-    "parts_count",
-    "equipment_failure",
-    "human_error",
-    "terrorism",
-    "earthquake",
-    "flood",
-    "other_events",
-)
 
 STAGES = (
     Stage("ingest", "Reading the study", "ingest"),

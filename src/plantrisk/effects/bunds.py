@@ -26,7 +26,9 @@ def bunds_of(items: pd.DataFrame) -> pd.DataFrame:
     """
     area_m2, own_m2 = column(items, "bund_area_m2"), floor_m2(items)
     stands_m2 = pd.Series(np.where(items["kind"] == "tank", own_m2, 0), items.index)
-    others_m2 = stands_m2.groupby(bund_numbers(items)).transform("sum") - stands_m2
+    # The version of an item that a measure makes stands in the original's place.
+    taken_m2 = stands_m2.mask(items["is_copy"], 0) if "is_copy" in items else stands_m2
+    others_m2 = taken_m2.groupby(bund_numbers(items)).transform("sum") - stands_m2
     surges = (items["phase"] == "liquid") & (items["kind"] != "pipe")
     return pd.DataFrame(
         {

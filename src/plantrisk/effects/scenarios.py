@@ -32,6 +32,7 @@ _LABELS = [
     "route_wkb",
     "file",
     "row",
+    "is_copy",
 ]
 _QUANTITY_OF = {outcome: q for q, outcomes in OUTCOMES_OF.items() for outcome in outcomes}
 

@@ -21,9 +21,9 @@ class Study:
 
     `tables` holds every input table, empty where the study has none, with all of its declared
     columns plus `file` and `row`. Keywords are canonical and references hold the id as the
-    equipment table spells it. `equipment`, `substances`, `site` and `plot_plan` have the
-    defaults filled in and the columns that `store/database/tables/` declares. `fault_trees` holds
-    the result tables of the fault trees, solved on reading since rows take figures from them.
+    equipment table spells it. `equipment`, `substances`, `site`, `plot_plan` and `headings` have
+    the defaults filled in and the columns that `store/database/tables/` declares. `fault_trees`
+    holds the result tables of the fault trees, solved on reading since rows take figures from them.
 
     While it is being checked, `incomplete` names the tables that have lost rows to faults, and
     "settings" if one of those has fallen back to its default.
@@ -39,6 +39,7 @@ class Study:
     findings: tuple[Finding, ...] = ()
     incomplete: frozenset[str] = frozenset()
     fault_trees: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    headings: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def standard_items(self) -> pd.DataFrame:
         """The items that take standard frequencies, with their substances, indexed by id."""

@@ -28,6 +28,7 @@ def run(store: RunStore) -> None:
     store.append("substances", study.substances)
     store.append("site", study.site)
     store.append("plot_plan", study.plot_plan)
+    store.append("headings", study.headings)
     for name, frame in study.fault_trees.items():
         store.append(name, frame)
     store.add_findings(study.findings)

@@ -76,6 +76,10 @@ def load_study(folder: Path) -> Study:
         plot_plan=read_plot_plan(folder, settings.site, placer, equipment, report),
         incomplete=frozenset(report.incomplete),
         fault_trees=fault_trees,
+        headings=pd.DataFrame(
+            [(name, *row) for name, table in parsed.items() for row in table.headings],
+            columns=["input_table", "file", "column_name", "heading", "factor", "offset", "mapped"],
+        ),
     )
     report.add(run_checks(study))
     if report.faults:

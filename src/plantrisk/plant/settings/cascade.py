@@ -36,5 +36,12 @@ class CascadeSettings(Section):
         ge=0,
         le=1000,
         description="How many of the most promising changes of each kind are worked out in "
-        "`improvements`.",
+        "`improvements`. With 0 there are no improvements at all.",
+    )
+    improvement_measures: int = Field(
+        default=0,
+        ge=0,
+        le=100,
+        description="How many of the most promising measures, such as anchoring or fireproofing, "
+        "are worked out in `improvements`.",
     )

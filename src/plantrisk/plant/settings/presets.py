@@ -18,6 +18,7 @@ PHYSICAL: dict[str, Any] = {
     "default_fragility": True,
     "extend_curves": True,
     "environment_verdict": "always",
+    "improvement_measures": 20,
     "rank_by": ("deaths_per_year", "lethal_area_m2_per_year"),
 }
 

@@ -12,7 +12,19 @@ from plantrisk.cascade.model import Model
 from plantrisk.cascade.vectors import exposures
 from plantrisk.plant.arrays import Floats
 
-MEASURES = ["risk_value", "fire", "deaths", "lethal_area"]
+# What a measure's trials add up, with its name in `rank_by`. Every change has the first four.
+FIGURES = {
+    "risk_value": "risk_value",
+    "fire": "fire_per_year",
+    "deaths": "deaths_per_year",
+    "lethal_area": "lethal_area_m2_per_year",
+    "contamination": "contamination_kg_per_year",
+    "burnt": "burnt_kg_per_year",
+    "dispersion": "dispersion_per_year",
+    "total": "total_per_year",
+}
+MEASURES = list(FIGURES)[:4]
+RISK_VALUE, FIRE, DEATHS, LETHAL_AREA = range(4)
 # The measures of harm to people, by their names in `rank_by`.
 HARM = {"deaths_per_year": "deaths", "lethal_area_m2_per_year": "lethal_area"}
 

@@ -13,9 +13,16 @@ from plantrisk.cascade.thinning import Sets, checksums
 from plantrisk.cascade.whatif import Pairs, WhatIf
 from plantrisk.plant.arrays import Floats, Ints
 from plantrisk.plant.settings.cascade import CascadeSettings
-from plantrisk.risk.improvements.changes import HARM, MEASURES, Baseline, Change
+from plantrisk.risk.improvements.changes import (
+    DEATHS,
+    FIRE,
+    HARM,
+    MEASURES,
+    RISK_VALUE,
+    Baseline,
+    Change,
+)
 
-RISK_VALUE, FIRE, DEATHS, LETHAL_AREA = range(4)
 # Overlap is worked out for up to this many distinct pairs of each change and hazard, or losses.
 MOST_PAIRS, FEWEST_PAIRS, MOST_LOSSES = 150, 30, 6_000
 

@@ -67,6 +67,9 @@ def spread_people(
     owner, cells = owner[order], np.append(cells, points)[order]
     share = np.append(share, np.ones(len(points)))[order]
     present = head_counts(population)[owner] * share[:, None, None]
+    # Those whom a strengthened building keeps alive are as good as not there.
+    if "shelter_factor" in population:
+        present[:, 0] *= population["shelter_factor"].fillna(1.0).to_numpy()[owner, None]
     middles, nearest = (
         People(owner, shapely.get_x(at), shapely.get_y(at), present)
         for at in (shapely.centroid(cells), shapely.get_point(_to_plant(cells, plant), 0))

@@ -52,6 +52,7 @@ class Parsed:
 
     `crs` is that of a GIS layer. `in_metres` names the coordinates whose header gave a unit.
     `from_numbers` holds, for each text column, the texts that were stored as numbers.
+    `headings` are rows of the table of that name, less its first column.
     """
 
     frame: pd.DataFrame
@@ -60,6 +61,7 @@ class Parsed:
     crs: str | None = None
     in_metres: tuple[str, ...] = ()
     from_numbers: dict[str, set[str]] = field(default_factory=dict)
+    headings: tuple[tuple[str, str, str, float, float, bool], ...] = ()
 
 
 def typed_frame(
@@ -182,6 +184,11 @@ def parse_table(
             for name, placed in header.columns.items()
             if placed.column.type == "text"
         },
+        headings=tuple(
+            (sheet.file, name, placed.header, unit.factor, unit.offset, guide is not None)
+            for name, placed in header.columns.items()
+            if placed.index >= 0 and (unit := placed.convert or Conversion())
+        ),
     )
 
 
@@ -210,7 +217,10 @@ def join(parts: Sequence[Parsed]) -> Parsed:
         for name, texts in part.from_numbers.items():
             from_numbers.setdefault(name, set()).update(texts)
     shapes = (drawn or parts)[0]
-    return Parsed(frame, False, shapes.is_layer, shapes.crs, tuple(in_metres), from_numbers)
+    headings = tuple(row for part in parts for row in part.headings)
+    return Parsed(
+        frame, False, shapes.is_layer, shapes.crs, tuple(in_metres), from_numbers, headings
+    )
 
 
 def _decimal_marks(

@@ -12,11 +12,12 @@ WITH final AS (
 )
 SELECT b.rowid AS label,
        coalesce(f[1], -1) AS harm,
-       coalesce(
-           b.mass_kg * e.mass_fraction * if(b.ignited, getvariable('unburnt_share'), 1)
-               / (1000 * s.threshold_t),
-           0
-       ) AS risk_value,
+       b.mass_kg * e.mass_fraction * if(b.ignited, getvariable('unburnt_share'), 1)
+           AS contamination,
+       coalesce(contamination / (1000 * s.threshold_t), 0) AS risk_value,
+       if(b.ignited, b.mass_kg, 0) AS burnt,
+       (NOT b.ignited)::DOUBLE AS dispersion,
+       1::DOUBLE AS total,
        b.ignited::DOUBLE AS fire,
        coalesce(f[2], 0) AS deaths,
        coalesce(f[3], 0) AS lethal_area
@@ -36,10 +37,3 @@ CREATE OR REPLACE TEMP VIEW baseline_releases AS
 SELECT r.rowid AS label, event, if(list_max(gain) > 0, gain, NULL) AS gain
 FROM possible_releases r LEFT JOIN curve_profiles USING (release_id)
 WHERE origin = 'initiating' ORDER BY label;
-
-CREATE OR REPLACE TEMP VIEW site_totals AS
-SELECT list_sum(list(risk_value ORDER BY equipment_id)) AS risk_value,
-       list_sum(list(fire_per_year ORDER BY equipment_id)) AS fire,
-       list_sum(list(deaths_per_year ORDER BY equipment_id)) AS deaths,
-       list_sum(list(lethal_area_m2_per_year ORDER BY equipment_id)) AS lethal_area
-FROM started_risk;

@@ -1,0 +1,134 @@
+"""Work out the measures that engineers take, each alone and then the best set."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from plantrisk.cascade.compiled import on_all_cores
+from plantrisk.cascade.vectors import exposures
+from plantrisk.plant.arrays import Floats
+from plantrisk.risk.improvements.changes import FIGURES
+from plantrisk.risk.improvements.deaths import DeathCounter
+from plantrisk.risk.improvements.measures import BARRIERS, LOST_IN, Measure, Site, edited
+from plantrisk.risk.improvements.screening import candidates
+from plantrisk.risk.improvements.together import promising_sets
+from plantrisk.risk.improvements.trials import Outcome, Sample, Trial, priorities
+from plantrisk.stages.people import placed
+from plantrisk.stages.versions import Choice, run_versions
+from plantrisk.store.database.run_store import RunStore
+
+# Simulated for each measure, over all hazards, at a `sampling_error` of 1 %.
+LOSSES, FEWEST_LOSSES, MOST_LOSSES = 300_000, 4_000, 2_000_000
+# A measure is offered if its saving is this many standard errors, and this share of the risk.
+SURE_ERRORS, LEAST_SHARE = 2.0, 0.001
+SETS_TRIED = 3
+
+
+@dataclass(frozen=True)
+class Saving:
+    """`removed` and `error` are (hazard, figure). `parts` is what is left of the ranking figure."""
+
+    removed: pd.DataFrame
+    error: pd.DataFrame
+    parts: Floats
+
+    def of(self, figure: str) -> tuple[float, float]:
+        return self.removed[figure].sum(), float(np.hypot.reduce(self.error[figure]))
+
+
+def read_site(store: RunStore) -> Site:
+    tables = (store.input(name) for name in ("bunds", "barriers", "population"))
+    hazards = list(store.query("SELECT hazard FROM hazards WHERE has_data")["hazard"])
+    return Site(store.items(), store.input("equipment").set_index("id"), *tables, hazards)
+
+
+def savings(store: RunStore, site: Site, totals: pd.DataFrame, lead: str) -> dict[Choice, Saving]:
+    """Of each measure that surely lowers the figure `lead`, and of the best set of them. `totals`
+    are the run's, by hazard and figure."""
+    measures = _candidates(store, site, lead)
+    if not measures:
+        return {}
+    alone: list[Choice] = [(measure,) for measure in measures]
+    bench = _Bench(store, alone, totals, lead)
+    found, least = bench.savings(alone), LEAST_SHARE * totals[lead].sum()
+    sure = [c for c, s in found.items() if s.of(lead)[0] > max(SURE_ERRORS * s.of(lead)[1], least)]
+    found = {c: found[c] for c in sorted(sure, key=lambda c: -found[c].of(lead)[0])}
+    after = {choice[0]: saving.parts for choice, saving in found.items()}
+    if sets := promising_sets(bench.savings([()])[()].parts, after, SETS_TRIED):
+        # Two measures at one item make a version that the first run does not hold.
+        if not bench.versions.covers(sets[0]):
+            bench = _Bench(store, sets, totals, lead)
+        together = bench.savings([each for each in sets if bench.versions.covers(each)])
+        best = max(together, key=lambda choice: together[choice].of(lead)[0])
+        found[best] = together[best]
+    return found
+
+
+def _candidates(store: RunStore, site: Site, lead: str) -> list[Measure]:
+    isolation_s = BARRIERS["isolate"]["isolation_s"]
+    store.run_script("release_risks", lead=FIGURES[lead], isolation_s=isolation_s)
+    risks = store.read("release_risks")
+    receptors = store.read("receptors")
+    deaths = receptors["individual_risk_per_year"] * receptors[["people_day", "people_night"]].mean(
+        axis=1
+    )
+    risks["disables"] = risks["hazard"].isin(LOST_IN)
+    most = store.settings.method.improvement_measures
+    return candidates(site, risks, deaths * (lead == "deaths"), most)
+
+
+class _Bench:
+    """The site as it stands, with what is needed to set these `choices` beside it."""
+
+    def __init__(
+        self, store: RunStore, choices: Sequence[Choice], totals: pd.DataFrame, lead: str
+    ) -> None:
+        self.versions, self._totals, self._lead = run_versions(store, choices), totals, lead
+        self._population, self._counters = store.input("population"), dict[Choice, DeathCounter]()
+        self._receptor_risk = store.read("receptors")["individual_risk_per_year"].to_numpy()
+        method, model, costs = store.settings.method, self.versions.model, self.versions.costs
+        if counter := self._counter(()):
+            costs = costs.assign(deaths=counter.alone(costs["harm"].to_numpy()))
+        weights, effort = priorities(totals, lead)
+        losses = LOSSES * (0.01 / method.sampling_error) ** 2 * effort
+        vectors, self._as_built = exposures(model), self.versions.present((), "")
+        self._trials: dict[str, tuple[Trial, Sample, Outcome]] = {}
+        for hazard in model.hazards.index:
+            trial = Trial(model, vectors, hazard, costs, method.seed)
+            trial.aim(
+                self._as_built, weights, int(np.clip(losses[hazard], FEWEST_LOSSES, MOST_LOSSES))
+            )
+            sample = trial.sample(self._as_built)
+            self._trials[hazard] = trial, sample, trial.outcome(sample, counter)
+
+    def _counter(self, choice: Choice) -> DeathCounter | None:
+        """Of the people as these measures leave them."""
+        own, harms = tuple(m for m in choice if m.receptor), self.versions.harms
+        if len(self._population) and len(harms.x_m) and own not in self._counters:
+            before, _ = placed(self._population, harms)
+            size = before.present.sum(axis=(1, 2)) * self._receptor_risk[before.receptor]
+            after, _ = placed(edited(self._population, [m.edits[0] for m in own]), harms)
+            self._counters[own] = DeathCounter(harms, after, size, self.versions.rose)
+        return self._counters.get(own)
+
+    def savings(self, choices: Sequence[Choice]) -> dict[Choice, Saving]:
+        return dict(zip(choices, on_all_cores(self._saving, choices), strict=True))
+
+    def _saving(self, choice: Choice) -> Saving:
+        removed, error, parts, lead = {}, {}, [], list(FIGURES).index(self._lead)
+        counter, originals = self._counter(choice), self.versions.original
+        for hazard, (trial, sample, before) in self._trials.items():
+            present, after = self.versions.present(choice, hazard), before
+            if (present != self._as_built).any():
+                after = trial.outcome(trial.sample(present), counter)
+            elif counter is not self._counter(()):
+                after = trial.outcome(sample, counter)
+            run = self._totals.loc[hazard].to_numpy(float)
+            removed[hazard], error[hazard] = before.less(after, run)
+            parts.append(
+                pd.DataFrame(after.parts[lead].T).groupby(originals).sum().to_numpy().ravel()
+            )
+        frames = (pd.DataFrame(each, list(FIGURES)).T for each in (removed, error))
+        return Saving(next(frames), next(frames), np.concatenate(parts))
