@@ -20,7 +20,7 @@ from plantrisk.stages.versions import Choice, run_versions
 from plantrisk.store.database.run_store import RunStore
 
 # Simulated for each measure, over all hazards, at a `sampling_error` of 1 %.
-LOSSES, FEWEST_LOSSES, MOST_LOSSES = 300_000, 4_000, 2_000_000
+LOSSES, FEWEST_LOSSES, MOST_LOSSES = 240_000, 4_000, 2_000_000
 # A measure is offered if its saving is this many standard errors, and this share of the risk.
 SURE_ERRORS, LEAST_SHARE = 2.0, 0.001
 SETS_TRIED = 3

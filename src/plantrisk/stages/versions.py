@@ -30,6 +30,7 @@ from plantrisk.trees.evaluate import evaluate_trees
 # Measures that are taken together.
 Choice = tuple[Measure, ...]
 
+_BY_ID_OR_KIND = ("fragility", "failure_frequencies")
 _LIT_BY_PEOPLE = """
 SELECT DISTINCT equipment_id FROM delayed_ignition JOIN releases USING (release_id)
 WHERE by_people > 0 ORDER BY 1
@@ -128,27 +129,26 @@ def _with_copies(
         "equipment": equipment.assign(is_copy=~equipment.index.isin(items["id"])).reset_index()
     }
 
-    folded = {fold(id): id for id in sorted(items["id"])}
     for name, table in input_tables().items():
         naming = [c.name for c in table.columns.values() if c.references == "equipment.id"]
-        if not (naming or "applies_to" in table.columns) or name == "risk_criteria":
-            continue
-        rows = store.input(name)
-        for column in naming if len(rows) else ():
-            rows = copied(rows, column, rows[column])
-        if not naming and len(rows):
-            # An id as typed comes first. A fragility's class or kind comes before another spelling.
-            typed, groups = (
-                rows["applies_to"],
-                group_names(store.items()) if name == "fragility" else (),
-            )
-            spelt = typed.map(lambda id: None if fold(id) in groups else folded.get(fold(id)))  # noqa: B023
-            rows = copied(rows, "applies_to", typed.where(typed.isin(items["id"]), spelt))
-        tables[f"input_{name}"] = rows
+        if naming or name in _BY_ID_OR_KIND:
+            rows = store.input(name)
+            for column in (naming or ["applies_to"]) if len(rows) else ():
+                ids = rows[column] if naming else _named_items(store, name, rows[column])
+                rows = copied(rows, column, ids)
+            tables[f"input_{name}"] = rows
     if barriers:
         given = tables["input_barriers"]
         tables["input_barriers"] = pd.concat([given, pd.DataFrame(barriers)], ignore_index=True)
     return tables
+
+
+def _named_items(store: RunStore, table: str, names: pd.Series) -> pd.Series:
+    """An id as typed comes first. A fragility's class or kind comes before another spelling."""
+    items = store.items()
+    groups = group_names(items) if table == "fragility" else set()
+    ids = {fold(id): id for id in sorted(items.index) if fold(id) not in groups}
+    return names.where(names.isin(items.index), names.map(fold).map(ids))
 
 
 def _ignite_without_those_moved(scratch: RunStore, names: dict[Version, str]) -> None:

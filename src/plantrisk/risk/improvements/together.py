@@ -14,6 +14,10 @@ SET_SIZE, MOST_CONSIDERED = 3, 16
 _ON_HEAT = ("fireproof", "deluge")
 
 
+def _is_part(one: Measure, other: Measure) -> bool:
+    return one.action == other.action and set(one.items) < set(other.items)
+
+
 def _clash(one: Measure, other: Measure) -> bool:
     if one.receptor is not None:
         return one.receptor == other.receptor
@@ -30,7 +34,9 @@ def promising_sets(
     `after` has the parts under each measure alone, the best first. The sets are of three, or of
     two where no three go together.
     """
-    measures, some = list(after)[:MOST_CONSIDERED], before > 0
+    # A set has room for few measures, so each goes to all the items that it can.
+    widest = [m for m in after if not any(_is_part(m, other) for other in after)]
+    measures, some = widest[:MOST_CONSIDERED], before > 0
     left = {m: np.clip(after[m][some] / before[some], 0, 2) for m in measures}
     for size in range(SET_SIZE, 1, -1):
         sets = [
