@@ -7,9 +7,9 @@ import pytest
 
 from editing import edited_copy
 from plantrisk.risk.improvements.measures import OF_BUILDINGS, OF_ITEMS, Edit, Measure
+from plantrisk.risk.improvements.savings import ERRORS, REMOVED
 from plantrisk.risk.improvements.together import promising_sets
 from plantrisk.stages import priorities
-from plantrisk.stages.priorities import ERRORS, REMOVED
 from support import event, item, link, staged, write_study
 
 TOTALS = """
@@ -26,7 +26,7 @@ SHEETS = {
         ["T3", "tank", "gasoline", 6, 6, 160, 80, 0, 220, None],
         ["V1", "horizontal_vessel", "propane", 2.5, 3.5, 60, 85, 200, 0, None],
     ],
-    "Bunds": [["Bund", "Area", "Wall (cm)"], ["A", 1200, 100]],
+    "Bunds": [["Bund", "Area", "Wall"], ["A", 1200, 1]],
     "People": [
         ["Name", "E", "N", "Day", "Night", "Staff"],
         ["Office", 240, 25, 12, 2, "yes"],
@@ -37,10 +37,14 @@ SHEETS = {
 }
 COLUMNS = {
     "Tanks": "id kind substance diameter_m height_m volume_m3 fill[%] x y bund_id",
-    "Bunds": "id area_m2 height_m[cm]",
+    "Bunds": "id area_m2 height_m",
     "People": "id x y people_day people_night workers",
 }
 TABLES = {"Tanks": "equipment", "Bunds": "bunds", "People": "population"}
+OF_SPILLS = ("isolate", "raise_wall")
+QUICK = {"improvement_candidates": 1, "max_stories": 0, "risk_cell_m": 25}
+# Twice the sampling error of a run; half as much for harm, little of which is sampled here.
+NOISE = np.array([0.02, 0.02, 0.01, 0.01])
 ONE_WEATHER = [
     {"stability": "D", "wind_m_s": 3, "from_deg": deg, "probability": 0.25}
     for deg in (0, 90, 180, 270)
@@ -51,7 +55,7 @@ ONE_WEATHER = [
 def depot(tmp_path_factory):
     study = write_study(
         tmp_path_factory.mktemp("depot") / "study",
-        {"format": 2, "method": {"improvement_candidates": 1, "sampling_error": 0.015}},
+        {"format": 2, "method": QUICK},
         weather=ONE_WEATHER,
         human_error=[event("V1", "25mm", 2e-4)],
         hazard_curves=[
@@ -85,21 +89,21 @@ def _results(study):
 def _keeps_its_promise(run, row, ids, folder, noise):
     """`noise` is the share of the risk by which the two runs' own sampling may differ."""
     edits = run["improvement_edits"][run["improvement_edits"].improvement_id.isin(ids)]
-    with staged(edited_copy(run["study"], folder / "study", edits), "ranking") as store:
+    with staged(edited_copy(run["study"], folder / "study", edits), "people") as store:
+        store.run_script("harm_risk")
         removed = run["before"] - store.query(TOTALS).to_numpy(float)[0]
         assert not store.query("FROM findings WHERE message LIKE '%study.toml%'").size
     promised, error = (row[names].to_numpy(float) for names in (REMOVED, ERRORS))
-    print(row.description, (100 * np.array([promised, error, removed]) / run["before"]).round(2))
     allowed, known = 3 * error + noise * run["before"], ~np.isnan(run["before"])
     assert np.all((abs(promised - removed) <= allowed)[known])
     # Else the test would pass with no edit at all.
     assert np.any(abs(promised) > 1.5 * allowed)
 
 
-@pytest.mark.parametrize("action", [*OF_ITEMS, *OF_BUILDINGS])
+@pytest.mark.parametrize("action", [a for a in (*OF_ITEMS, *OF_BUILDINGS) if a not in OF_SPILLS])
 def test_a_measure_saves_what_a_rerun_with_its_edit_saves(depot, tmp_path, action):
     row = depot["improvements"].query("action == @action").iloc[0]
-    _keeps_its_promise(depot, row, [row.improvement_id], tmp_path, noise=0.005)
+    _keeps_its_promise(depot, row, [row.improvement_id], tmp_path, NOISE)
 
 
 def test_so_does_the_best_set_whose_savings_do_not_add(depot, tmp_path):
@@ -107,7 +111,7 @@ def test_so_does_the_best_set_whose_savings_do_not_add(depot, tmp_path):
     alone = depot["improvements"].set_index("improvement_id").measure_removed
     assert len(row.improvement_ids) == 3
     assert alone.max() < row.measure_removed <= depot["before"][2]
-    _keeps_its_promise(depot, row, row.improvement_ids, tmp_path, noise=0.005)
+    _keeps_its_promise(depot, row, row.improvement_ids, tmp_path, NOISE)
 
 
 def test_measures_go_by_deaths_and_sum_over_hazards(depot):
@@ -121,15 +125,41 @@ def test_measures_go_by_deaths_and_sum_over_hazards(depot):
 
 def test_the_words_name_the_users_own_sheets_headings_and_units(depot):
     words = depot["improvements"].set_index("description").edit
-    assert words["Raise the wall of bund A by 1 m"] == (
-        'In Plant.xlsx, sheet "Bunds" (table bunds), set "Wall (cm)" to 200 in row 2 (A).'
+    assert words["Hold 25 % less in V1"] == (
+        'In Plant.xlsx, sheet "Tanks" (table equipment), set "Fill %" to 63.75 in row 6 (V1).'
     )
-    assert words["Hold 25 % less in V1"].endswith('set "Fill %" to 63.75 in row 6 (V1).')
     assert words["Mound V1"].endswith('add "mounded" = "mounded" to the columns listed for it.')
     assert words["Fireproof V1"].startswith("Create barriers.csv")
 
 
-# A fire at A is the only way in which toxic B and C fail, and burns most of what they hold.
+@pytest.fixture(scope="module")
+def yard(tmp_path_factory):
+    """Of plain CSV files, and with no population, so that lethal area ranks."""
+    method = {"improvement_measures": 9, "rank_by": ["deaths_per_year"]}
+    study = write_study(
+        tmp_path_factory.mktemp("yard") / "study",
+        {"method": QUICK | method},
+        equipment=[item("A", bund_id="low"), item("B", 14, bund_id="low"), item("C", 900)],
+        bunds=[{"id": "low", "area_m2": 700, "height [cm]": 60}],
+        human_error=[event("A", "rupture", 1e-3), event("C", "50mm", 1e-2)],
+    )
+    return _results(study)
+
+
+@pytest.mark.parametrize("action", OF_SPILLS)
+def test_so_does_a_measure_against_spills(yard, tmp_path, action):
+    row = yard["improvements"].query("action == @action").iloc[0]
+    assert row.measure == "lethal_area_m2_per_year"
+    _keeps_its_promise(yard, row, [row.improvement_id], tmp_path, noise=0)
+
+
+def test_a_shared_wall_is_raised_where_the_study_gives_it(yard):
+    row = yard["improvements"].set_index("description").loc["Raise the wall of bund low by 1 m"]
+    assert row.edit == 'In bunds.csv (table bunds), set "height [cm]" to 160 in row 2 (low).'
+    assert list(row.equipment_ids) == ["A", "B"]
+
+
+# A fire at A is the only way in which B and C fail, and burns most of A's toxic contents.
 LINKED = {
     "equipment": [item("A", substance="methanol"), item("B", 900), item("C", 1800)],
     "human_error": [event("A", "10min", 1e-3)],
@@ -144,8 +174,7 @@ def test_a_format_1_study_can_ask_for_measures_and_sees_what_they_raise(tmp_path
     run = _results(write_study(tmp_path / "base", {"method": ASKED}, **LINKED))
     rows = run["improvements"].set_index("description")
     assert set(rows.measure) == {"burnt_kg_per_year"}
-    row = rows.loc["Control ignition round A"].copy()
-    row["description"] = row.name
+    row = rows.loc["Control ignition round A"]
     # It works 9 times in 10, and then halves the ignition from which every fire comes.
     assert row.measure_percent == pytest.approx(45, abs=1)
     assert list(row.raises) == ["risk_value", "contamination_kg_per_year"]

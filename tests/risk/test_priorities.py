@@ -9,7 +9,8 @@ from plantrisk.cascade import whatif
 from plantrisk.plant.settings.cascade import CascadeSettings
 from plantrisk.risk.improvements import removal
 from plantrisk.risk.improvements.candidates import candidates
-from plantrisk.stages.priorities import ERRORS, REMOVED, read_baseline
+from plantrisk.risk.improvements.savings import ERRORS, REMOVED
+from plantrisk.stages.priorities import read_baseline
 from plantrisk.store.queries.reading import database_of, read_database
 from support import event, item, link, staged, write_study
 

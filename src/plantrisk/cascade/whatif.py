@@ -21,10 +21,8 @@ from plantrisk.plant.arrays import Flags, Floats, Ints
 from plantrisk.plant.settings.cascade import CascadeSettings
 
 # Losses kept for each change and hazard, at a `sampling_error` of 1 %.
-LOSSES, LOSSES_PER_ITEM, MOST_LOSSES = 100_000, 200, 4_000_000
+LOSSES, LOSSES_PER_ITEM, MOST_LOSSES = 8_000, 50, 1_000_000
 MOST_PATHS = 10_000
-# Of those losses, where summed heat makes each dearer.
-HEATED_SHARE = 0.25
 # Items that are not known to bear on the change get this share of the effort of those that are.
 CAUTION = 0.02
 # On a curve, releases in separate groups can kill the same people. A larger site leaves that out.
@@ -123,7 +121,6 @@ class WhatIf:
         losses = (LOSSES + LOSSES_PER_ITEM * group.sum()) * (
             0.01 / self.settings.sampling_error
         ) ** 2
-        losses *= HEATED_SHARE if self.layout.has_heat else 1
         losses = int(np.clip(losses, 2 * BATCHES * group.sum(), MOST_LOSSES))
         found = simulator.recorded(aimed, losses, BATCHES, ("what if", item), change)
         found.accidents["weight"] /= BATCHES

@@ -1,7 +1,6 @@
 """Work out the measures that engineers take, each alone and then the best set."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -10,32 +9,20 @@ from plantrisk.cascade.compiled import on_all_cores
 from plantrisk.cascade.vectors import exposures
 from plantrisk.plant.arrays import Floats
 from plantrisk.risk.improvements.changes import FIGURES
-from plantrisk.risk.improvements.deaths import DeathCounter
+from plantrisk.risk.improvements.deaths import DeathCounter, point_weights
 from plantrisk.risk.improvements.measures import BARRIERS, LOST_IN, Measure, Site, edited
+from plantrisk.risk.improvements.savings import Saving
 from plantrisk.risk.improvements.screening import candidates
 from plantrisk.risk.improvements.together import promising_sets
 from plantrisk.risk.improvements.trials import Outcome, Sample, Trial, priorities
+from plantrisk.stages.contours import read_harms, read_sources
 from plantrisk.stages.people import placed
 from plantrisk.stages.versions import Choice, run_versions
 from plantrisk.store.database.run_store import RunStore
 
 # Simulated for each measure, over all hazards, at a `sampling_error` of 1 %.
 LOSSES, FEWEST_LOSSES, MOST_LOSSES = 240_000, 4_000, 2_000_000
-# A measure is offered if its saving is this many standard errors, and this share of the risk.
-SURE_ERRORS, LEAST_SHARE = 2.0, 0.001
 SETS_TRIED = 3
-
-
-@dataclass(frozen=True)
-class Saving:
-    """`removed` and `error` are (hazard, figure). `parts` is what is left of the ranking figure."""
-
-    removed: pd.DataFrame
-    error: pd.DataFrame
-    parts: Floats
-
-    def of(self, figure: str) -> tuple[float, float]:
-        return self.removed[figure].sum(), float(np.hypot.reduce(self.error[figure]))
 
 
 def read_site(store: RunStore) -> Site:
@@ -52,16 +39,17 @@ def savings(store: RunStore, site: Site, totals: pd.DataFrame, lead: str) -> dic
         return {}
     alone: list[Choice] = [(measure,) for measure in measures]
     bench = _Bench(store, alone, totals, lead)
-    found, least = bench.savings(alone), LEAST_SHARE * totals[lead].sum()
-    sure = [c for c, s in found.items() if s.of(lead)[0] > max(SURE_ERRORS * s.of(lead)[1], least)]
-    found = {c: found[c] for c in sorted(sure, key=lambda c: -found[c].of(lead)[0])}
-    after = {choice[0]: saving.parts for choice, saving in found.items()}
-    if sets := promising_sets(bench.savings([()])[()].parts, after, SETS_TRIED):
+    found, whole, place = bench.savings(alone), totals.sum().to_numpy(), list(FIGURES).index(lead)
+    sure = [choice for choice in alone if found[choice].trend(whole)[place] > 0]
+    found = {c: found[c] for c in sorted(sure, key=lambda c: -found[c].of(lead))}
+    bench.savings([()])
+    after = {choice[0]: bench.parts[choice] for choice in found}
+    if sets := promising_sets(bench.parts[()], after, SETS_TRIED):
         # Two measures at one item make a version that the first run does not hold.
         if not bench.versions.covers(sets[0]):
             bench = _Bench(store, sets, totals, lead)
         together = bench.savings([each for each in sets if bench.versions.covers(each)])
-        best = max(together, key=lambda choice: together[choice].of(lead)[0])
+        best = max(together, key=lambda choice: together[choice].of(lead))
         found[best] = together[best]
     return found
 
@@ -80,14 +68,20 @@ def _candidates(store: RunStore, site: Site, lead: str) -> list[Measure]:
 
 
 class _Bench:
-    """The site as it stands, with what is needed to set these `choices` beside it."""
+    """The site as it stands, with what is needed to set these `choices` beside it. `parts`
+    has what each choice that was worked out leaves of the ranking figure, in many parts."""
 
     def __init__(
         self, store: RunStore, choices: Sequence[Choice], totals: pd.DataFrame, lead: str
     ) -> None:
         self.versions, self._totals, self._lead = run_versions(store, choices), totals, lead
         self._population, self._counters = store.input("population"), dict[Choice, DeathCounter]()
-        self._receptor_risk = store.read("receptors")["individual_risk_per_year"].to_numpy()
+        self.parts: dict[Choice, Floats] = {}
+        self._harms = read_harms(store)
+        if len(self._population) and len(self._harms.x_m):
+            sources, (people, _) = read_sources(store)[0], placed(self._population, self._harms)
+            per_year = np.bincount(sources["harm"], sources["frequency_per_year"]).astype(float)
+            self._weights = point_weights(self._harms, per_year, people, self.versions.rose)
         method, model, costs = store.settings.method, self.versions.model, self.versions.costs
         if counter := self._counter(()):
             costs = costs.assign(deaths=counter.alone(costs["harm"].to_numpy()))
@@ -106,18 +100,16 @@ class _Bench:
     def _counter(self, choice: Choice) -> DeathCounter | None:
         """Of the people as these measures leave them."""
         own, harms = tuple(m for m in choice if m.receptor), self.versions.harms
-        if len(self._population) and len(harms.x_m) and own not in self._counters:
-            before, _ = placed(self._population, harms)
-            size = before.present.sum(axis=(1, 2)) * self._receptor_risk[before.receptor]
-            after, _ = placed(edited(self._population, [m.edits[0] for m in own]), harms)
-            self._counters[own] = DeathCounter(harms, after, size, self.versions.rose)
+        if len(self._population) and len(self._harms.x_m) and own not in self._counters:
+            people, _ = placed(edited(self._population, [m.edits[0] for m in own]), self._harms)
+            self._counters[own] = DeathCounter(harms, people, self._weights, self.versions.rose)
         return self._counters.get(own)
 
     def savings(self, choices: Sequence[Choice]) -> dict[Choice, Saving]:
         return dict(zip(choices, on_all_cores(self._saving, choices), strict=True))
 
     def _saving(self, choice: Choice) -> Saving:
-        removed, error, parts, lead = {}, {}, [], list(FIGURES).index(self._lead)
+        figures, parts, lead = [], [], list(FIGURES).index(self._lead)
         counter, originals = self._counter(choice), self.versions.original
         for hazard, (trial, sample, before) in self._trials.items():
             present, after = self.versions.present(choice, hazard), before
@@ -126,9 +118,9 @@ class _Bench:
             elif counter is not self._counter(()):
                 after = trial.outcome(sample, counter)
             run = self._totals.loc[hazard].to_numpy(float)
-            removed[hazard], error[hazard] = before.less(after, run)
+            figures.append(before.less(after, run))
             parts.append(
                 pd.DataFrame(after.parts[lead].T).groupby(originals).sum().to_numpy().ravel()
             )
-        frames = (pd.DataFrame(each, list(FIGURES)).T for each in (removed, error))
-        return Saving(next(frames), next(frames), np.concatenate(parts))
+        self.parts[choice] = np.concatenate(parts)
+        return Saving(list(self._trials), *np.swapaxes(figures, 0, 1))

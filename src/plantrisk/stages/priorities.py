@@ -11,39 +11,29 @@ from plantrisk.hazards.flood import FLOOD_EVENT
 from plantrisk.plant.errors import Finding, name_some
 from plantrisk.risk.improvements.candidates import candidates
 from plantrisk.risk.improvements.changes import FIGURES, HARM, MEASURES, Baseline, Change
-from plantrisk.risk.improvements.edits import COLUMNS, edit_rows, in_words
+from plantrisk.risk.improvements.edits import Cell, Files
 from plantrisk.risk.improvements.measures import Edit, Measure, Site, new_barriers
 from plantrisk.risk.improvements.removal import DeathShares, Removal, removals
+from plantrisk.risk.improvements.savings import ERRORS, REMOVED, Saving
 from plantrisk.risk.people.societal import death_shares, points_in_reach
 from plantrisk.risk.ranking import rank
 from plantrisk.stages.basic_events import basic_event_removals
 from plantrisk.stages.cascade import read_model
 from plantrisk.stages.contours import read_harms
-from plantrisk.stages.measures import SURE_ERRORS, read_site, savings
+from plantrisk.stages.measures import read_site, savings
 from plantrisk.stages.people import placed
 from plantrisk.store.database.run_store import RunStore
 
-REMOVED = [
-    "risk_value_removed",
-    "fire_removed_per_year",
-    "deaths_removed_per_year",
-    "lethal_area_removed_m2_per_year",
-]
-ERRORS = [name.replace("_removed", "_error") for name in REMOVED]
-PERCENT = [f"{name}_percent" for name in MEASURES]
-# That more releases do not ignite is no harm in itself.
-_HARMFUL = [name for name in FIGURES if name not in ("total", "dispersion")]
 # Measures need the whole site worked out twice more.
 MOST_ITEMS = 500
 
 
 @dataclass(frozen=True)
 class _Found:
-    """`about` has columns of the result table. The frames are (hazard, figure)."""
+    """`about` has columns of the result table."""
 
     about: dict[str, object]
-    removed: pd.DataFrame
-    error: pd.DataFrame
+    saving: Saving
     edits: tuple[Edit, ...] = ()
 
 
@@ -73,35 +63,35 @@ def _improvements(store: RunStore) -> None:
     order = _order(method.rank_by, totals.sum(min_count=1), with_measures)
     chosen = savings(store, site, totals, order[0]) if with_measures else {}
     measures = [choice[0] for choice in chosen if len(choice) == 1]
-    found = [_Found(_about(m), chosen[m,].removed, chosen[m,].error, m.edits) for m in measures]
+    found = [_Found(_about(measure), chosen[measure,], measure.edits) for measure in measures]
     found += _idealised(store, site, only_frequencies=bool(measures))
-    if not found:
-        return
-    rows = pd.DataFrame([each.about | _figures(each, totals, order) for each in found])
-    keys = [*(f"_{name}" for name in order), "description"]
-    rows = rows.sort_values(keys, ascending=[False] * len(order) + [True])
-    rows["improvement_id"] = range(1, len(rows) + 1)
-    headings, by_hazard, edits = store.read("headings"), [], []
-    for place, number in rows["improvement_id"].items():
-        by_hazard.append(_by_hazard(found[place], totals).assign(improvement_id=number))
-        if found[place].edits:
-            own = edit_rows(found[place].edits, headings)
-            rows.loc[place, "edit"] = in_words(own)
-            edits.append(own[COLUMNS].assign(improvement_id=number))
-    store.append("improvements", rows.drop(columns=keys[:-1]))
-    store.append("improvement_hazards", pd.concat(by_hazard))
-    if edits:
-        store.append("improvement_edits", pd.concat(edits))
+    found.sort(key=lambda each: _precedence(each, order))
+    whole, files = totals.sum(min_count=1).to_numpy(), Files(store.read("headings"))
+    rows, by_hazard, edits = [], [], []
+    for number, each in enumerate(found, 1):
+        cells = files.cells(each.edits)
+        more = {"improvement_id": number} | ({"edit": files.in_words(cells)} if cells else {})
+        rows.append(each.about | each.saving.columns(whole, order[0]) | more)
+        by_hazard += [(number, *row) for row in each.saving.by_hazard(whole)]
+        edits += [(number, *cell) for cell in cells]
+    store.append("improvements", pd.DataFrame(rows))
+    columns = ["improvement_id", "hazard", *REMOVED, *ERRORS]
+    store.append("improvement_hazards", pd.DataFrame(by_hazard, columns=columns))
+    store.append("improvement_edits", pd.DataFrame(edits, columns=[columns[0], *Cell._fields]))
     for choice in (choice for choice in chosen if len(choice) > 1):
-        members = rows.loc[[measures.index(m) for m in choice]].sort_values("improvement_id")
-        first, *others = members["description"]
-        about = {
-            "improvement_ids": list(members["improvement_id"]),
-            "description": "; ".join([first, *(t[0].lower() + t[1:] for t in others)]),
-        }
-        together = _Found(about, chosen[choice].removed, chosen[choice].error)
-        row = pd.DataFrame([about | _figures(together, totals, order)])
-        store.append("improvement_set", row.drop(columns=keys[:-1]))
+        ids = [k for k, each in enumerate(found, 1) if any(each.edits is m.edits for m in choice)]
+        first, *others = (str(found[k - 1].about["description"]) for k in ids)
+        words = "; ".join([first, *(text[0].lower() + text[1:] for text in others)])
+        row = {"improvement_ids": ids, "description": words}
+        store.append(
+            "improvement_set", pd.DataFrame([row | chosen[choice].columns(whole, order[0])])
+        )
+
+
+def _precedence(found: _Found, order: list[str]) -> tuple[object, ...]:
+    """The largest saving comes first, and an unknown one last."""
+    keys = np.nan_to_num([-found.saving.of(name) for name in order], nan=np.inf)
+    return (*keys, found.about["description"])
 
 
 def _totals(store: RunStore) -> pd.DataFrame:
@@ -140,31 +130,6 @@ def _order(rank_by: tuple[str, ...], totals: pd.Series, with_measures: bool) -> 
     return sorted(order, key=lambda name: not totals[name] > 0)
 
 
-def _figures(found: _Found, totals: pd.DataFrame, order: list[str]) -> dict[str, object]:
-    """The columns of figures, and one to sort by for each of `order`."""
-    whole = totals.sum(min_count=1)
-    removed = (found.removed.sum(min_count=1) + 0 * whole)[whole.index]
-    error = ((found.error**2).sum(min_count=1) ** 0.5 + 0 * whole)[whole.index]
-    percent, lead = 100 * removed / whole.where(whole > 0), order[0]
-    worse = -removed > np.maximum(SURE_ERRORS * error, 1e-4 * whole)
-    values = np.concatenate([part[MEASURES] for part in (removed, error, percent)])
-    return {
-        **dict(zip([*REMOVED, *ERRORS, *PERCENT], values, strict=True)),
-        "measure": FIGURES[lead],
-        "measure_removed": removed[lead],
-        "measure_error": error[lead],
-        "measure_percent": percent[lead],
-        "raises": [FIGURES[name] for name in _HARMFUL if worse[name]],
-        **{f"_{name}": removed[name] for name in order},
-    }
-
-
-def _by_hazard(found: _Found, totals: pd.DataFrame) -> pd.DataFrame:
-    known = 0 * totals.sum(min_count=1)[MEASURES]
-    rows = pd.concat([part[MEASURES] + known for part in (found.removed, found.error)], axis=1)
-    return rows.set_axis([*REMOVED, *ERRORS], axis=1).sort_index().reset_index(names="hazard")
-
-
 def _about(measure: Measure) -> dict[str, object]:
     return {
         "action": measure.action,
@@ -188,11 +153,11 @@ def _idealised(store: RunStore, site: Site, *, only_frequencies: bool) -> Iterat
         of_change.setdefault(removal.change, []).append(removal)
     for change, own in of_change.items():
         hazards, about = [row.hazard for row in own], _named(change, base.model.ids)
-        removed = pd.DataFrame([row.value for row in own], hazards, MEASURES)
-        error = pd.DataFrame([row.error for row in own], hazards, MEASURES)
+        figures = np.full((2, len(own), len(FIGURES)), np.nan)
+        figures[..., : len(MEASURES)] = [row.value for row in own], [row.error for row in own]
         ids = [base.model.ids[change.item]] if change.action == "protect_from_fire" else []
         edits = new_barriers(site, ids, {"kind": "protection", "pfd": 0.0})
-        yield _Found(about, removed, error, edits)
+        yield _Found(about, Saving(hazards, *figures), edits)
 
 
 def _death_shares(store: RunStore) -> DeathShares | None:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from plantrisk.cascade.model import Model
 from plantrisk.cascade.results import PLAIN
@@ -26,13 +27,14 @@ from plantrisk.store.database.run_store import RunStore
 from plantrisk.store.database.scratch import scratch_run
 from plantrisk.study.schema.declarations import input_tables
 from plantrisk.trees.evaluate import evaluate_trees
+from plantrisk.trees.surroundings import shapes_of
 
 # Measures that are taken together.
 Choice = tuple[Measure, ...]
 
 _BY_ID_OR_KIND = ("fragility", "failure_frequencies")
 _LIT_BY_PEOPLE = """
-SELECT DISTINCT equipment_id FROM delayed_ignition JOIN releases USING (release_id)
+SELECT equipment_id, x_m, y_m, reach_m FROM delayed_ignition JOIN releases USING (release_id)
 WHERE by_people > 0 ORDER BY 1
 """
 
@@ -56,7 +58,7 @@ class Versions:
     rose: pd.DataFrame
     original: pd.Index
     names: dict[Version, str]
-    lit: list[str]
+    lit: dict[str, list[str]]
 
     def covers(self, choice: Choice) -> bool:
         return all(version in self.names for version in _versions(choice, self.lit))
@@ -71,17 +73,25 @@ class Versions:
         return np.asarray(self.model.ids == self.original.map(lambda id: names.get(id, id)))
 
 
-def _versions(choice: Choice, lit: Sequence[str]) -> Iterator[Version]:
-    """`lit` are the items with a cloud that people can ignite."""
-    moves = [measure for measure in choice if measure.action == "move_building"]
-    changed = [item for measure in choice for item in measure.items]
-    for item in dict.fromkeys([*changed, *(lit if moves else ())]):
-        # A measure can shrink a cloud until it stays on the site, where people ignite it.
-        yield Version(item, tuple(m for m in choice if item in m.items or m in moves))
+def _versions(choice: Choice, lit: dict[str, list[str]]) -> Iterator[Version]:
+    touched = {
+        m: lit.get(str(m.receptor), ()) if m.action == "move_building" else m.items for m in choice
+    }
+    for item in dict.fromkeys(item for items in touched.values() for item in items):
+        yield Version(item, tuple(measure for measure in choice if item in touched[measure]))
+
+
+def _lit_by(store: RunStore) -> dict[str, list[str]]:
+    """For each receptor, the items with a cloud that its people can ignite."""
+    clouds, people = store.query(_LIT_BY_PEOPLE), store.input("population")
+    points = shapely.points(clouds[["x_m", "y_m"]].to_numpy(float))
+    cloud, place = shapely.STRtree(shapes_of(people)).query(points, "dwithin", clouds["reach_m"])
+    items = clouds["equipment_id"][cloud].groupby(people["id"].to_numpy()[place]).unique()
+    return {receptor: list(own) for receptor, own in items.items()}
 
 
 def run_versions(store: RunStore, choices: Sequence[Choice]) -> Versions:
-    items, lit = store.read("equipment"), list(store.query(_LIT_BY_PEOPLE)["equipment_id"])
+    items, lit = store.read("equipment"), _lit_by(store)
     # Longer than any id of the study, so that none is the same.
     mark = "x" * int(items["id"].str.len().max())
     distinct = dict.fromkeys(version for choice in choices for version in _versions(choice, lit))

@@ -83,6 +83,11 @@ class Baseline:
         weighted = self.branches[MEASURES].mul(branches.probability, axis=0)
         return weighted.groupby(branches.release).sum()
 
+    @cached_property
+    def initiating_deaths(self) -> float:
+        """Per year, if each release were the whole accident."""
+        return float((self.release_cost.deaths * self.model.releases.frequency_per_year).sum())
+
     def domino_cost(self, hazard: str, origin: str) -> Floats:
         """(items, MEASURES) for each item's release of that origin."""
         releases = self.model.releases

@@ -9,32 +9,50 @@ from plantrisk.cascade.model import offsets
 from plantrisk.plant.arrays import Floats, Ints
 from plantrisk.risk.people.harms import Harms
 from plantrisk.risk.people.population import People
+from plantrisk.risk.people.rings import death_at
 from plantrisk.risk.people.societal import Deaths, HarmSets, count_deaths, points_in_reach
+from plantrisk.risk.people.wind import downwind_shares, folded, half_turn
 
-# Overlap is worked out at no more than this many points of the population.
-MOST_POINTS = 24
+# With more points than this, batches take turns among some samples of so many.
+MOST_POINTS, SAMPLES = 5, 8
+_STEPS = 36
 
 
-def _sample_of_points(size: Floats) -> Floats:
-    """Each point's weight in a systematic sample with chances in proportion to `size`, or 0."""
+def point_weights(harms: Harms, per_year: Floats, people: People, rose: pd.DataFrame) -> Floats:
+    """(sample, point): the weights of systematic samples, drawn by each point's deaths if nothing
+    overlapped. `per_year` is by harm."""
+    wind = half_turn(_STEPS), folded(downwind_shares(rose, _STEPS))
+    risk = [
+        death_at(harms, x, y, *wind) @ per_year for x, y in zip(people.x_m, people.y_m, strict=True)
+    ]
+    size = people.present.sum(axis=(1, 2)) * risk
     if np.count_nonzero(size) <= MOST_POINTS:
-        return (size > 0).astype(float)
-    chance = np.minimum(MOST_POINTS * size / size.sum(), 1.0)
-    drawn = np.diff(np.floor(0.5 + np.append(0, np.cumsum(chance)))) > 0
-    return np.divide(1, chance, np.zeros(len(size)), where=drawn)
+        return (size > 0).astype(float)[None]
+    chance, draws = size / size.sum(), np.arange(MOST_POINTS * SAMPLES)
+    drawn = np.searchsorted(np.cumsum(chance), (draws + 0.5) / len(draws))
+    weights = np.zeros((SAMPLES, len(size)))
+    np.add.at(weights, (draws % SAMPLES, drawn), 1 / (MOST_POINTS * chance[drawn]))
+    return weights
 
 
 class DeathCounter:
     """A harm's deaths alone are those of all `people`. The share that is left of them in company
-    is that at a sample of the points, drawn by their `size`."""
+    is that at the points which have `weights`."""
 
-    def __init__(self, harms: Harms, people: People, size: Floats, rose: pd.DataFrame) -> None:
-        self.harms, self.rose, weight = harms, rose, _sample_of_points(size)
+    def __init__(self, harms: Harms, people: People, weights: Floats, rose: pd.DataFrame) -> None:
+        self.harms, self.rose = harms, rose
         each = np.arange(len(harms.x_m))
         lone = HarmSets(np.arange(len(each) + 1), each, np.full(len(each), -1))
         self._alone = np.append(self._count(lone, people).alone, 0.0)
-        weighted = people._replace(present=people.present * weight[:, None, None])
-        self.sample = People(*(values[weight > 0] for values in weighted))
+        self._samples = [
+            People(
+                *(
+                    v[weight > 0]
+                    for v in people._replace(present=people.present * weight[:, None, None])
+                )
+            )
+            for weight in weights
+        ]
         self._marks = np.random.default_rng(0).integers(0, 2**63, len(each))
 
     def _count(self, sets: HarmSets, people: People, **options: float) -> Deaths:
@@ -45,7 +63,7 @@ class DeathCounter:
     def alone(self, harm: Ints) -> Floats:
         return np.asarray(self._alone[harm])
 
-    def shares(self, harm: Ints, accidents: Accidents) -> Floats:
+    def shares(self, harm: Ints, accidents: Accidents, batch: Ints) -> Floats:
         """For each loss, whose `harm` is -1 if it kills nobody: a factor on its deaths alone.
 
         As in the run, a harm's mean factor is a ratio of sums: its part of the dead, over those
@@ -54,24 +72,28 @@ class DeathCounter:
         """
         shares, owner = np.ones(len(harm)), accidents.owner()
         rows = np.flatnonzero(harm >= 0)
-        if not len(rows) or not len(self.sample.x_m):
-            return shares
         rows = rows[np.lexsort((harm[rows], owner[rows]))]
-        harm, owner = harm[rows], owner[rows]
-        starts = np.flatnonzero(np.diff(owner, prepend=-1))
-        size, condition = np.diff(starts, append=len(rows)), accidents.condition[owner[starts]]
-        # Accidents with the same harms in the same wind are counted once.
-        marks = np.add.reduceat(self._marks[harm], starts) + condition
-        _, first, kind = np.unique(marks, return_index=True, return_inverse=True)
-        kept = np.repeat(np.arange(len(first)), size[first])
-        begins = offsets(kept, len(first))
-        members = harm[starts[first][kept] + np.arange(len(kept)) - begins[kept]]
-        found = self._count(HarmSets(begins, members, condition[first]), self.sample, most_work=0)
-        at = np.repeat(begins[kind] - starts, size) + np.arange(len(rows))
-        shared, alone, weight = found.shared[at], found.alone[at], accidents.per_year[owner]
-
+        harm, owner, counted = harm[rows], owner[rows], np.zeros((2, len(rows)))
+        for turn, people in enumerate(self._samples):
+            if len(people.x_m) and (own := batch[owner] % len(self._samples) == turn).any():
+                counted[:, own] = self._together(harm[own], owner[own], accidents.condition, people)
+        (shared, alone), weight = counted, accidents.per_year[owner]
         whole, lone, left = (np.bincount(harm, weight * part)[harm] for part in (1, alone, shared))
         seen = lone > 0
         ratio = np.divide(left, lone, np.ones(len(rows)), where=seen)
         shares[rows] = ratio + (shared - ratio * alone) * whole / np.where(seen, lone, np.inf)
         return shares
+
+    def _together(self, harm: Ints, owner: Ints, condition: Ints, people: People) -> Floats:
+        """Each harm's part of its accident's dead, and its deaths alone in that accident's wind.
+        Accidents with the same harms in the same wind are counted once."""
+        starts = np.flatnonzero(np.diff(owner, prepend=-1))
+        size, condition = np.diff(starts, append=len(owner)), condition[owner[starts]]
+        marks = np.add.reduceat(self._marks[harm], starts) + condition
+        _, first, kind = np.unique(marks, return_index=True, return_inverse=True)
+        kept = np.repeat(np.arange(len(first)), size[first])
+        begins = offsets(kept, len(first))
+        members = harm[starts[first][kept] + np.arange(len(kept)) - begins[kept]]
+        found = self._count(HarmSets(begins, members, condition[first]), people, most_work=0)
+        at = np.repeat(begins[kind] - starts, size) + np.arange(len(owner))
+        return np.array([found.shared[at], found.alone[at]])

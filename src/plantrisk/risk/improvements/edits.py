@@ -1,14 +1,27 @@
 """A measure's edits in the terms of the study's own files: their sheets, headings and units."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import pandas as pd
 
 from plantrisk.risk.improvements.measures import Edit, Value, listed
 
-COLUMNS = ["input_table", "file", "sheet", "row", "id", "column_name", "heading", "value"]
 _IN_SHEET = re.compile(r"(.+\.\w+) \[(.+)\]")
+
+
+class Cell(NamedTuple):
+    """A row of `improvement_edits`."""
+
+    input_table: str
+    file: str
+    sheet: str | None
+    row: int | None
+    id: str
+    column_name: str
+    heading: str
+    value: str
 
 
 def _text(value: Value, factor: float, offset: float) -> str:
@@ -17,56 +30,76 @@ def _text(value: Value, factor: float, offset: float) -> str:
     return f"{(value - offset) / factor:.10g}"
 
 
-def edit_rows(edits: Sequence[Edit], headings: pd.DataFrame) -> pd.DataFrame:
-    """Rows of `improvement_edits`, with the `label` of their file and whether that is `mapped` in
-    study.toml, has the column `already`, or `exists`. `headings` is the table of that name."""
-    known = {(row.input_table, row.file, row.column_name): row for row in headings.itertuples()}
-    files = dict(zip(headings["input_table"], headings["file"], strict=True))
-    mapped = set(headings["file"][headings["mapped"].astype(bool)])
-    rows = []
-    for edit in edits:
-        label = edit.file or files.get(edit.table, f"{edit.table}.csv")
-        file, sheet = found.groups() if (found := _IN_SHEET.fullmatch(label)) else (label, None)
-        for name, value in edit.cells.items():
-            own = known.get((edit.table, label, name))
-            heading, *unit = (own.heading, own.factor, own.offset) if own else (name, 1.0, 0.0)
-            cell = (edit.table, file, sheet, edit.row, edit.id, name, heading, _text(value, *unit))
-            rows.append((*cell, label, label in mapped, own is not None, edit.table in files))
-    frame = pd.DataFrame(rows, columns=[*COLUMNS, "label", "mapped", "already", "exists"])
-    return frame.astype({"row": "Int64", "sheet": "str"})
+def _grouped(cells: Iterable[Cell], key: Callable[[Cell], object]) -> Iterable[list[Cell]]:
+    groups: dict[object, list[Cell]] = {}
+    for cell in cells:
+        groups.setdefault(key(cell), []).append(cell)
+    return groups.values()
 
 
-def in_words(rows: pd.DataFrame) -> str:
-    """`rows` are from `edit_rows`."""
-    return " ".join(s for _, own in rows.groupby("label", sort=False) for s in _of_file(own))
+def _place(label: str) -> tuple[str, str | None]:
+    found = _IN_SHEET.fullmatch(label)
+    return (found[1], found[2]) if found else (label, None)
 
 
-def _of_file(rows: pd.DataFrame) -> Iterator[str]:
-    first = rows.iloc[0]
-    where = first["file"] + ("" if pd.isna(first["sheet"]) else f', sheet "{first["sheet"]}"')
-    where += f" (table {first['input_table']})"
-    new = [f'"{heading}"' for heading in rows["heading"][~rows["already"]].unique()]
-    steps = [f"add the column{'s' * (len(new) > 1)} {listed(new)}"] if new else []
-    if rows["row"].isna().all():
-        naming = rows["column_name"] == "equipment"
-        same = rows[~naming].drop_duplicates("heading")
-        cells = [f'"{row.heading}" = {row.value}' for row in same.itertuples()]
-        ids = sorted(rows["id"][naming])
-        steps.append(
-            f"add a row for {'each of ' * (len(ids) > 1)}{listed(ids)}, with that id as "
-            f'"{rows["heading"][naming].iat[0]}" and {listed(cells)}'
-        )
-    else:
-        for heading, own in rows.sort_values("row", kind="stable").groupby("heading", sort=False):
-            values = [
-                f"to {value} in row{'s' * (len(same) > 1)} "
-                + listed([f"{row.row} ({row.id})" for row in same.itertuples()])
-                for value, same in own.groupby("value", sort=False)
-            ]
-            steps.append(f'set "{heading}" {"; ".join(values)}')
-    if not first["exists"]:
-        yield f"Create {where} beside study.toml, with the columns {listed(new)}."
-        where, steps = "it", steps[1:]
-    yield f"In {where}, {', then '.join(steps)}."
-    if new and first["mapped"]:
-        yield f"In study.toml, add {listed([f'{n} = {n}' for n in new])} to the columns listed for it."
+class Files:
+    """The study's files, from the table `headings`."""
+
+    def __init__(self, headings: pd.DataFrame) -> None:
+        rows = list(headings.itertuples())
+        self._columns = {(r.input_table, *_place(r.file), r.column_name): r for r in rows}
+        self._of_table = {row.input_table: row.file for row in rows}
+        self._mapped = {_place(row.file) for row in rows if row.mapped}
+
+    def cells(self, edits: Sequence[Edit]) -> list[Cell]:
+        cells = []
+        for edit in edits:
+            place = _place(edit.file or self._of_table.get(edit.table, f"{edit.table}.csv"))
+            for name, value in edit.cells.items():
+                own = self._columns.get((edit.table, *place, name))
+                heading, text = name, _text(value, 1.0, 0.0)
+                if own:
+                    heading, text = own.heading, _text(value, own.factor, own.offset)
+                cells.append(Cell(edit.table, *place, edit.row, edit.id, name, heading, text))
+        return cells
+
+    def in_words(self, cells: Sequence[Cell]) -> str:
+        files = _grouped(cells, lambda cell: cell[:3])
+        return " ".join(sentence for own in files for sentence in self._of_file(own))
+
+    def _of_file(self, cells: list[Cell]) -> Iterator[str]:
+        table, file, sheet = place = cells[0][:3]
+        names = [c.heading for c in cells if (*place, c.column_name) not in self._columns]
+        new = [f'"{name}"' for name in dict.fromkeys(names)]
+        steps = [_new_rows(cells)] if cells[0].row is None else [*_changed_rows(cells)]
+        if table not in self._of_table:
+            yield f"Create {file} beside study.toml, with the columns {listed(new)}."
+            yield f"In it, {steps[0]}."
+            return
+        if new:
+            steps.insert(0, f"add the column{'s' * (len(new) > 1)} {listed(new)}")
+        where = file if sheet is None else f'{file}, sheet "{sheet}"'
+        yield f"In {where} (table {table}), {', then '.join(steps)}."
+        if new and (file, sheet) in self._mapped:
+            lines = listed([f"{heading} = {heading}" for heading in new])
+            yield f"In study.toml, add {lines} to the columns listed for it."
+
+
+def _new_rows(cells: list[Cell]) -> str:
+    """They differ only in their item."""
+    naming = [cell for cell in cells if cell.column_name == "equipment"]
+    same = [f'"{c.heading}" = {c.value}' for c in cells if c.id == naming[0].id and c != naming[0]]
+    return (
+        f"add a row for {'each of ' * (len(naming) > 1)}{listed(sorted(c.id for c in naming))}, "
+        f'with that id as "{naming[0].heading}", {listed(same)}'
+    )
+
+
+def _changed_rows(cells: list[Cell]) -> Iterator[str]:
+    for column in _grouped(sorted(cells, key=lambda c: c.row or 0), lambda cell: cell.heading):
+        values = [
+            f"to {same[0].value} in row{'s' * (len(same) > 1)} "
+            + listed([f"{cell.row} ({cell.id})" for cell in same])
+            for same in _grouped(column, lambda cell: cell.value)
+        ]
+        yield f'set "{column[0].heading}" {"; ".join(values)}'

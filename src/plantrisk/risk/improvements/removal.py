@@ -24,7 +24,9 @@ from plantrisk.risk.improvements.changes import (
 )
 
 # Overlap is worked out for up to this many distinct pairs of each change and hazard, or losses.
-MOST_PAIRS, FEWEST_PAIRS, MOST_LOSSES = 150, 30, 6_000
+MOST_PAIRS, FEWEST_PAIRS, MOST_LOSSES = 50, 24, 2_000
+# Where it cannot come to this share of the site's deaths, it only goes into the error.
+SLIGHT_SHARE = 0.001
 
 # From the harms of some accidents (-1 for none), their sizes and their conditions, to each harm's
 # deaths in its accident over those that it would cause alone.
@@ -101,8 +103,14 @@ def _difference(
     by_pair = np.array([_by_pair(owner, column, len(weight)) for column in beyond.T]) * weight
     error = np.zeros(len(MEASURES))
     if shares is not None and cost[:, DEATHS].any():
-        people = (harm, cost[:, DEATHS], by_pair[DEATHS])
-        by_pair[DEATHS], error[DEATHS] = _with_overlap(accidents, *people, shares, seed)
+        # Overlap can take no more than all but the worst loss's deaths off an accident.
+        worst = np.zeros(2 * len(weight))
+        np.maximum.at(worst, owner, cost[:, DEATHS])
+        most = (np.bincount(owner, cost[:, DEATHS]) - worst).reshape(-1, 2).max(axis=1) @ weight
+        error[DEATHS] = most / 2
+        if most > SLIGHT_SHARE * base.initiating_deaths:
+            people = (harm, cost[:, DEATHS], by_pair[DEATHS])
+            by_pair[DEATHS], error[DEATHS] = _with_overlap(accidents, *people, shares, seed)
     if pairs.batch is not None:
         sums = np.array([np.bincount(pairs.batch, values, BATCHES) for values in by_pair])
         error = np.hypot(error, np.sqrt(BATCHES) * sums.std(axis=1, ddof=1))

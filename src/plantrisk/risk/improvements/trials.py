@@ -155,9 +155,8 @@ class Trial:
         cost[np.ix_(superseded, _OF_MASS)] = cost[np.ix_(harmless, [DEATHS, LETHAL_AREA])] = 0.0
         cost[split_from == IGNITED_LATER] = 0.0
         if counter:
-            cost[:, DEATHS] *= counter.shares(
-                np.where(cost[:, DEATHS] > 0, self.harm[branch], -1), accidents
-            )
+            harm = np.where(cost[:, DEATHS] > 0, self.harm[branch], -1)
+            cost[:, DEATHS] *= counter.shares(harm, accidents, batch)
         beyond = (cost - alone * (losses.source.to_numpy() < 0)[:, None]).T * weight
         exact, node = costs.T * per_year, self.node.to_numpy()
         shape = (len(self.layout.origins) + 1, self.layout.size)
