@@ -106,7 +106,8 @@ def _difference(
         # Overlap can take no more than all but the worst loss's deaths off an accident.
         worst = np.zeros(2 * len(weight))
         np.maximum.at(worst, owner, cost[:, DEATHS])
-        most = (np.bincount(owner, cost[:, DEATHS]) - worst).reshape(-1, 2).max(axis=1) @ weight
+        rest = np.bincount(owner, cost[:, DEATHS], len(worst)) - worst
+        most = rest.reshape(-1, 2).max(axis=1) @ weight
         error[DEATHS] = most / 2
         if most > SLIGHT_SHARE * base.initiating_deaths:
             people = (harm, cost[:, DEATHS], by_pair[DEATHS])
