@@ -43,8 +43,7 @@ COLUMNS = {
 TABLES = {"Tanks": "equipment", "Bunds": "bunds", "People": "population"}
 OF_SPILLS = ("isolate", "raise_wall")
 QUICK = {"improvement_candidates": 1, "max_stories": 0, "risk_cell_m": 25}
-# Twice the sampling error of a run; half as much for harm, little of which is sampled here.
-NOISE = np.array([0.02, 0.02, 0.01, 0.01])
+TOXIC = {"kind": "sphere", "substance": "ammonia", "inventory_kg": 50_000}
 ONE_WEATHER = [
     {"stability": "D", "wind_m_s": 3, "from_deg": deg, "probability": 0.25}
     for deg in (0, 90, 180, 270)
@@ -86,15 +85,14 @@ def _results(study):
         return tables | {"study": study, "before": store.query(TOTALS).to_numpy(float)[0]}
 
 
-def _keeps_its_promise(run, row, ids, folder, noise):
-    """`noise` is the share of the risk by which the two runs' own sampling may differ."""
+def _keeps_its_promise(run, row, ids, folder):
     edits = run["improvement_edits"][run["improvement_edits"].improvement_id.isin(ids)]
     with staged(edited_copy(run["study"], folder / "study", edits), "people") as store:
         store.run_script("harm_risk")
         removed = run["before"] - store.query(TOTALS).to_numpy(float)[0]
         assert not store.query("FROM findings WHERE message LIKE '%study.toml%'").size
     promised, error = (row[names].to_numpy(float) for names in (REMOVED, ERRORS))
-    allowed, known = 3 * error + noise * run["before"], ~np.isnan(run["before"])
+    allowed, known = 3 * error + 1e-9 * run["before"], ~np.isnan(run["before"])
     assert np.all((abs(promised - removed) <= allowed)[known])
     # Else the test would pass with no edit at all.
     assert np.any(abs(promised) > 1.5 * allowed)
@@ -103,7 +101,7 @@ def _keeps_its_promise(run, row, ids, folder, noise):
 @pytest.mark.parametrize("action", [a for a in (*OF_ITEMS, *OF_BUILDINGS) if a not in OF_SPILLS])
 def test_a_measure_saves_what_a_rerun_with_its_edit_saves(depot, tmp_path, action):
     row = depot["improvements"].query("action == @action").iloc[0]
-    _keeps_its_promise(depot, row, [row.improvement_id], tmp_path, NOISE)
+    _keeps_its_promise(depot, row, [row.improvement_id], tmp_path)
 
 
 def test_so_does_the_best_set_whose_savings_do_not_add(depot, tmp_path):
@@ -111,7 +109,7 @@ def test_so_does_the_best_set_whose_savings_do_not_add(depot, tmp_path):
     alone = depot["improvements"].set_index("improvement_id").measure_removed
     assert len(row.improvement_ids) == 3
     assert alone.max() < row.measure_removed <= depot["before"][2]
-    _keeps_its_promise(depot, row, row.improvement_ids, tmp_path, NOISE)
+    _keeps_its_promise(depot, row, row.improvement_ids, tmp_path)
 
 
 def test_measures_go_by_deaths_and_sum_over_hazards(depot):
@@ -139,9 +137,9 @@ def yard(tmp_path_factory):
     study = write_study(
         tmp_path_factory.mktemp("yard") / "study",
         {"method": QUICK | method},
-        equipment=[item("A", bund_id="low"), item("B", 14, bund_id="low"), item("C", 900)],
+        equipment=[item("A", bund_id="low"), item("B", 14, bund_id="low"), item("C", 900, **TOXIC)],
         bunds=[{"id": "low", "area_m2": 700, "height [cm]": 60}],
-        human_error=[event("A", "rupture", 1e-3), event("C", "50mm", 1e-2)],
+        human_error=[event("A", "rupture", 1e-3), event("C", "25mm", 1e-3)],
     )
     return _results(study)
 
@@ -150,7 +148,7 @@ def yard(tmp_path_factory):
 def test_so_does_a_measure_against_spills(yard, tmp_path, action):
     row = yard["improvements"].query("action == @action").iloc[0]
     assert row.measure == "lethal_area_m2_per_year"
-    _keeps_its_promise(yard, row, [row.improvement_id], tmp_path, noise=0)
+    _keeps_its_promise(yard, row, [row.improvement_id], tmp_path)
 
 
 def test_a_shared_wall_is_raised_where_the_study_gives_it(yard):
@@ -180,7 +178,7 @@ def test_a_format_1_study_can_ask_for_measures_and_sees_what_they_raise(tmp_path
     assert list(row.raises) == ["risk_value", "contamination_kg_per_year"]
     assert "new_ignition_control2" in row.edit
     assert "Fit a water deluge to B" not in rows.index
-    _keeps_its_promise(run, row, [row.improvement_id], tmp_path, noise=0)
+    _keeps_its_promise(run, row, [row.improvement_id], tmp_path)
 
 
 def test_a_site_too_large_for_measures_says_so_and_keeps_the_ideal_changes(tmp_path, monkeypatch):

@@ -14,7 +14,7 @@ from plantrisk.risk.improvements.measures import BARRIERS, LOST_IN, Measure, Sit
 from plantrisk.risk.improvements.savings import Saving
 from plantrisk.risk.improvements.screening import candidates
 from plantrisk.risk.improvements.together import promising_sets
-from plantrisk.risk.improvements.trials import Outcome, Sample, Trial, priorities
+from plantrisk.risk.improvements.trials import Outcome, RunNoise, Sample, Trial, priorities
 from plantrisk.stages.contours import read_harms, read_sources
 from plantrisk.stages.people import placed
 from plantrisk.stages.versions import Choice, run_versions
@@ -23,6 +23,18 @@ from plantrisk.store.database.run_store import RunStore
 # Simulated for each measure, over all hazards, at a `sampling_error` of 1 %.
 LOSSES, FEWEST_LOSSES, MOST_LOSSES = 240_000, 4_000, 2_000_000
 SETS_TRIED = 3
+
+# The errors of items are added up, since one cascade fails many.
+_NOISE = """
+SELECT hazard, coalesce(error / nullif(dominoes, 0), 0),
+       if(kept > 0 AND (error > 0 OR hazard IN (SELECT hazard FROM curve_levels)), kept, 1e99)
+FROM (
+    SELECT hazard, steady_sum(error_per_year) AS error, steady_sum(domino_per_year) AS dominoes
+    FROM hazard_risk GROUP BY hazard
+)
+LEFT JOIN (SELECT hazard, count(*) AS kept FROM kept_accidents WHERE losses > 1 GROUP BY 1)
+    USING (hazard)
+"""
 
 
 def read_site(store: RunStore) -> Site:
@@ -77,6 +89,7 @@ class _Bench:
         self.versions, self._totals, self._lead = run_versions(store, choices), totals, lead
         self._population, self._counters = store.input("population"), dict[Choice, DeathCounter]()
         self.parts: dict[Choice, Floats] = {}
+        self._noise = {row[0]: RunNoise(*row[1:]) for row in store.query(_NOISE).to_numpy(object)}
         self._harms = read_harms(store)
         if len(self._population) and len(self._harms.x_m):
             sources, (people, _) = read_sources(store)[0], placed(self._population, self._harms)
@@ -113,12 +126,13 @@ class _Bench:
         counter, originals = self._counter(choice), self.versions.original
         for hazard, (trial, sample, before) in self._trials.items():
             present, after = self.versions.present(choice, hazard), before
+            noise = RunNoise(0.0, np.inf)
             if (present != self._as_built).any():
-                after = trial.outcome(trial.sample(present), counter)
+                after, noise = trial.outcome(trial.sample(present), counter), self._noise[hazard]
             elif counter is not self._counter(()):
                 after = trial.outcome(sample, counter)
             run = self._totals.loc[hazard].to_numpy(float)
-            figures.append(before.less(after, run))
+            figures.append(before.less(after, run, noise))
             parts.append(
                 pd.DataFrame(after.parts[lead].T).groupby(originals).sum().to_numpy().ravel()
             )

@@ -157,7 +157,7 @@ def _idealised(store: RunStore, site: Site, *, only_frequencies: bool) -> Iterat
         figures[..., : len(MEASURES)] = [row.value for row in own], [row.error for row in own]
         ids = [base.model.ids[change.item]] if change.action == "protect_from_fire" else []
         edits = new_barriers(site, ids, {"kind": "protection", "pfd": 0.0})
-        yield _Found(about, Saving(hazards, *figures), edits)
+        yield _Found(about, Saving(hazards, *figures[[0, 1, 1]]), edits)
 
 
 def _death_shares(store: RunStore) -> DeathShares | None:

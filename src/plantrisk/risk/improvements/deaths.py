@@ -64,13 +64,13 @@ class DeathCounter:
         return np.asarray(self._alone[harm])
 
     def shares(self, harm: Ints, accidents: Accidents, batch: Ints) -> Floats:
-        """For each loss, whose `harm` is -1 if it kills nobody: a factor on its deaths alone.
+        """For each loss, whose `harm` is -1 if it kills nobody: two terms of a factor on its deaths.
 
         As in the run, a harm's mean factor is a ratio of sums: its part of the dead, over those
-        that it would kill alone under the same winds. Each loss adds its own residual to that, so
-        that batches show the ratio's error.
+        that it would kill alone under the same winds. The second term is the loss's own residual,
+        by which the ratio's error shows.
         """
-        shares, owner = np.ones(len(harm)), accidents.owner()
+        shares, owner = np.outer([1.0, 0.0], np.ones(len(harm))), accidents.owner()
         rows = np.flatnonzero(harm >= 0)
         rows = rows[np.lexsort((harm[rows], owner[rows]))]
         harm, owner, counted = harm[rows], owner[rows], np.zeros((2, len(rows)))
@@ -81,7 +81,7 @@ class DeathCounter:
         whole, lone, left = (np.bincount(harm, weight * part)[harm] for part in (1, alone, shared))
         seen = lone > 0
         ratio = np.divide(left, lone, np.ones(len(rows)), where=seen)
-        shares[rows] = ratio + (shared - ratio * alone) * whole / np.where(seen, lone, np.inf)
+        shares[:, rows] = ratio, (shared - ratio * alone) * whole / np.where(seen, lone, np.inf)
         return shares
 
     def _together(self, harm: Ints, owner: Ints, condition: Ints, people: People) -> Floats:

@@ -24,10 +24,12 @@ _HARMLESS = ("total_per_year", "dispersion_per_year")
 
 @dataclass(frozen=True)
 class Saving:
-    """The arrays are (hazard, FIGURES), and NaN where a figure is unknown."""
+    """The arrays are (hazard, FIGURES), and NaN where a figure is unknown. `error` also covers
+    the sampling of two runs that would check it, where that is known; `own_error` does not."""
 
     hazards: Sequence[str]
     removed: Floats
+    own_error: Floats
     error: Floats
 
     def of(self, figure: str) -> float:
@@ -35,7 +37,7 @@ class Saving:
 
     def trend(self, whole: Floats) -> Floats:
         """By figure: 1 where it surely falls, -1 where it surely rises, and otherwise 0."""
-        removed, error = self.removed.sum(axis=0), np.linalg.norm(self.error, axis=0)
+        removed, error = self.removed.sum(axis=0), np.linalg.norm(self.own_error, axis=0)
         sure = abs(removed) > np.maximum(SURE_ERRORS * error, LEAST_SHARE * whole)
         return np.where(sure, np.sign(removed), 0.0)
 

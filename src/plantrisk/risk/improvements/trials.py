@@ -31,17 +31,30 @@ LEAST_ERROR = 0.005
 _OF_MASS = np.isin(list(FIGURES), ["risk_value", "contamination", "burnt"])
 
 
+class RunNoise(NamedTuple):
+    """How a run samples one hazard: the relative error of its dominoes, and how many accidents it
+    keeps for their overlap (infinite where it keeps all)."""
+
+    domino_error: float
+    kept: float
+
+
 @dataclass(frozen=True)
 class Outcome:
     """One hazard's `batches` are (figure, batch), each an estimate by itself. `parts` are (figure,
-    origin, item), with the initiating releases as the last origin."""
+    origin, item), with the initiating releases as the last origin. `overlap_spread` is the error
+    that deaths would have if their overlap came from one accident."""
 
     batches: Floats
     parts: Floats
+    overlap_spread: float
 
-    def less(self, after: "Outcome", run: Floats) -> tuple[Floats, Floats]:
-        """What is removed of each figure, and a standard error. The trials give its share, which is
-        applied to the `run`'s own total: a ratio estimator."""
+    def less(self, after: "Outcome", run: Floats, noise: RunNoise) -> tuple[Floats, Floats, Floats]:
+        """What is removed of each figure; a standard error; and that with the two runs' own.
+
+        The trials give the share that is removed, which is applied to the `run`'s own total: a
+        ratio estimator.
+        """
         whole, saved = self.batches.mean(axis=1), self.batches - after.batches
         known = (whole > 0) & (run > 0)
         scale = np.divide(run, whole, np.where(np.isnan(run), np.nan, 1.0), where=known)
@@ -50,7 +63,14 @@ class Outcome:
         spread = (saved - share[:, None] * self.batches).std(axis=1, ddof=1) / np.sqrt(BATCHES)
         # Where gains and losses cancel, what is left is rounding.
         value, spread = (each * (abs(each) > 1e-9 * whole) for each in (value, spread))
-        return scale * value, scale * np.hypot(spread, LEAST_ERROR * value)
+        error = np.hypot(spread, LEAST_ERROR * value)
+        of_runs = np.hypot((1 - share) * self._in_a_run(noise), after._in_a_run(noise))
+        return scale * value, scale * error, scale * np.hypot(error, of_runs * (value != 0))
+
+    def _in_a_run(self, noise: RunNoise) -> Floats:
+        error = noise.domino_error * self.parts[:, :-1].sum(axis=(1, 2))
+        error[DEATHS] = np.hypot(error[DEATHS], self.overlap_spread / np.sqrt(noise.kept))
+        return np.asarray(error)
 
 
 class Sample(NamedTuple):
@@ -154,9 +174,12 @@ class Trial:
         harmless = superseded & ~self.layout.branches.ignited.to_numpy(bool)[branch]
         cost[np.ix_(superseded, _OF_MASS)] = cost[np.ix_(harmless, [DEATHS, LETHAL_AREA])] = 0.0
         cost[split_from == IGNITED_LATER] = 0.0
+        spread = 0.0
         if counter:
             harm = np.where(cost[:, DEATHS] > 0, self.harm[branch], -1)
-            cost[:, DEATHS] *= counter.shares(harm, accidents, batch)
+            mean, residual = cost[:, DEATHS] * counter.shares(harm, accidents, batch)
+            cost[:, DEATHS], each = mean + residual, np.bincount(owner, weight * residual)
+            spread = float(np.linalg.norm(each) * np.sqrt(np.count_nonzero(each)) / BATCHES)
         beyond = (cost - alone * (losses.source.to_numpy() < 0)[:, None]).T * weight
         exact, node = costs.T * per_year, self.node.to_numpy()
         shape = (len(self.layout.origins) + 1, self.layout.size)
@@ -165,4 +188,5 @@ class Trial:
             np.bincount(node, own + np.bincount(branch, row, len(node)) / BATCHES, np.prod(shape))
             for own, row in zip(exact, beyond, strict=True)
         ]
-        return Outcome(exact.sum(axis=1)[:, None] + batches, np.reshape(parts, (-1, *shape)))
+        whole = exact.sum(axis=1)[:, None] + batches
+        return Outcome(whole, np.reshape(parts, (-1, *shape)), spread)
