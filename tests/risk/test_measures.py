@@ -123,8 +123,9 @@ def test_measures_go_by_deaths_and_sum_over_hazards(depot):
 
 def test_the_words_name_the_users_own_sheets_headings_and_units(depot):
     words = depot["improvements"].set_index("description").edit
-    assert words["Hold 25 % less in V1"] == (
-        'In Plant.xlsx, sheet "Tanks" (table equipment), set "Fill %" to 63.75 in row 6 (V1).'
+    assert words["Hold 25 % less in all 3 tanks"] == (
+        'In Plant.xlsx, sheet "Tanks" (table equipment), set "Fill %" to 60 in rows 3 (T1), 4 (T2) '
+        "and 5 (T3)."
     )
     assert words["Mound V1"].endswith('add "mounded" = "mounded" to the columns listed for it.')
     assert words["Fireproof V1"].startswith("Create barriers.csv")

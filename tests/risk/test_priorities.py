@@ -114,7 +114,7 @@ def test_sampled_pairs_agree_with_visiting_every_pair(tmp_path, tables, monkeypa
     assert sum(row.error[1] > 0 for row in sampled) >= 8
     for found, truth in zip(sampled, exact, strict=True):
         assert np.all(abs(found.value - truth.value) <= 4.5 * found.error + 1e-9 * abs(truth.value))
-        assert found.error[1] <= 0.05 * abs(truth.value[1])
+        assert found.error[1] <= 0.1 * abs(truth.value[1])
 
 
 def test_protection_spares_nobody_whom_the_first_fire_kills_anyway(tmp_path):

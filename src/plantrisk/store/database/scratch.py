@@ -4,25 +4,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-import duckdb
-
-from plantrisk.store.database.connection import identifier
+from plantrisk.store.database.connection import connect, identifier
 from plantrisk.store.database.run_store import RunStore
 from plantrisk.store.database.schema import declared_tables
 
 _INPUTS = "SELECT table_name FROM duckdb_tables() WHERE starts_with(table_name, 'input_')"
-_CONFIG: dict[str, str | bool | int | float | list[str]] = {
-    "autoinstall_known_extensions": False,
-    "autoload_known_extensions": False,
-}
 
 
 @contextmanager
 def scratch_run(store: RunStore, empty: set[str]) -> Iterator[RunStore]:
     """As `store` was once its study had been read, but with no rows in the tables named `empty`."""
-    with duckdb.connect(config=_CONFIG) as connection:
+    with connect() as connection:
         connection.execute("ATTACH ':memory:' AS working; USE working")
-        connection.execute("SET enable_progress_bar = false")
         scratch = RunStore(connection, store.folder)
         scratch.create(*(replace(table, working=True) for table in declared_tables().values()))
         for name in ("site", "substances", "equipment", *store.query(_INPUTS)["table_name"]):
