@@ -48,7 +48,8 @@ def tank_farm(seed, size):
 
 def method(preset):
     """Only the failures that the study lists, so that the test knows their frequency."""
-    return {"method": {"preset": preset, "standard_frequencies": False, "extend_curves": False}}
+    listed = {"standard_frequencies": False, "extend_curves": False}
+    return {"method": {"preset": preset, "improvement_measures": 0, **listed}}
 
 
 def fn_bounds(curve):

@@ -21,7 +21,7 @@ from plantrisk.stages.versions import Choice, run_versions
 from plantrisk.store.database.run_store import RunStore
 
 # Simulated for each measure, over all hazards, at a `sampling_error` of 1 %.
-LOSSES, FEWEST_LOSSES, MOST_LOSSES = 240_000, 4_000, 2_000_000
+LOSSES, FEWEST_LOSSES, MOST_LOSSES = 160_000, 4_000, 2_000_000
 SETS_TRIED = 3
 
 # The errors of items are added up, since one cascade fails many.
