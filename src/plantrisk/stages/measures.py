@@ -38,9 +38,11 @@ LEFT JOIN (SELECT hazard, count(*) AS kept FROM kept_accidents WHERE losses > 1 
 
 
 def read_site(store: RunStore) -> Site:
-    tables = (store.input(name) for name in ("bunds", "barriers", "population"))
+    bunds, barriers, people = map(store.input, ("bunds", "barriers", "population"))
     hazards = list(store.query("SELECT hazard FROM hazards WHERE has_data")["hazard"])
-    return Site(store.items(), store.input("equipment").set_index("id"), *tables, hazards)
+    return Site(
+        store.items(), store.input("equipment").set_index("id"), bunds, barriers, people, hazards
+    )
 
 
 def savings(store: RunStore, site: Site, totals: pd.DataFrame, lead: str) -> dict[Choice, Saving]:

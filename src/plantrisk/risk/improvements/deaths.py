@@ -27,7 +27,7 @@ def point_weights(harms: Harms, per_year: Floats, people: People, rose: pd.DataF
     ]
     size = people.present.sum(axis=(1, 2)) * risk
     if np.count_nonzero(size) <= MOST_POINTS:
-        return (size > 0).astype(float)[None]
+        return np.array([size > 0], float)
     chance, draws = size / size.sum(), np.arange(MOST_POINTS * SAMPLES)
     drawn = np.searchsorted(np.cumsum(chance), (draws + 0.5) / len(draws))
     weights = np.zeros((SAMPLES, len(size)))
@@ -64,7 +64,7 @@ class DeathCounter:
         return np.asarray(self._alone[harm])
 
     def shares(self, harm: Ints, accidents: Accidents, batch: Ints) -> Floats:
-        """For each loss, whose `harm` is -1 if it kills nobody: two terms of a factor on its deaths.
+        """For each loss, whose `harm` is -1 if none die: two terms of a factor on its deaths.
 
         As in the run, a harm's mean factor is a ratio of sums: its part of the dead, over those
         that it would kill alone under the same winds. The second term is the loss's own residual,

@@ -160,7 +160,7 @@ class Trial:
             found = self._run(simulator, found.steps_wanted)
         per_year = np.bincount(simulator.branch, simulator.initiators.per_year, len(self.costs))
         accidents = Drawn(found.accidents, found.steps).named(simulator)
-        return Sample(per_year, accidents, found.accidents["batch"].astype(np.int64))
+        return Sample(per_year.astype(float), accidents, found.accidents["batch"].astype(np.int64))
 
     def outcome(self, sample: Sample, counter: DeathCounter | None) -> Outcome:
         """What the initiators cost alone is exact. The accidents give the rest."""
