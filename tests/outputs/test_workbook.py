@@ -63,7 +63,7 @@ def test_the_sheets_and_columns_of_the_first_release_keep_their_places(sheets):
         ("FN curve", "frequency_per_year", "fn_curve"),
         ("FN curve", "p95", "fn_percentiles"),
         ("Scenarios", "frequency_per_year", "releases WHERE file > '' AND frequency_per_year > 0"),
-        ("Measures", "description", "improvements"),
+        ("Measures", "description", "(FROM improvements UNION ALL BY NAME FROM improvement_set)"),
     ],
 )
 def test_a_sheet_has_the_figures_of_the_database(sheets, ask, sheet, column, table):

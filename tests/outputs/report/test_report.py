@@ -10,7 +10,7 @@ from browser_support import chromium, open_page
 from plantrisk.outputs.colours import CONTOUR_COLOURS
 from plantrisk.outputs.report.numbers import percent
 from plantrisk.outputs.report.sections.summary import OMISSION_LINES
-from support import event, item, staged, write_study
+from support import event, item, skipping, staged, write_study
 
 MARKUP = "<img src=x onerror=alert(1)>{{7*7}}${x}</svg>{% x"
 LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--", ", %\xa0<≥")
@@ -46,8 +46,9 @@ def ask(plant_a_out):
     return plantrisk.open_results(plant_a_out).query
 
 
-def report_of(folder, settings=None, **tables):
-    with staged(write_study(folder / "study", settings, **tables), until="report") as store:
+def report_of(folder, settings=None, skipped=("stories",), **tables):
+    study = write_study(folder / "study", settings, **tables)
+    with skipping(*skipped, "workbook"), staged(study, until="report") as store:
         return store.folder / "report.html"
 
 
@@ -59,6 +60,7 @@ def crowded(browser, tmp_path_factory):
     report = report_of(
         tmp_path_factory.mktemp("crowded"),
         {"name": long, "illustrative": long, "notes": [f"Note {MARKUP}"]},
+        skipped=("stories", "priorities"),
         equipment=[
             item(MARKUP, substance="propane", pressure_barg=7),
             *(item(name, 15 + 300 * n, name=MARKUP) for n, name in enumerate(names[:-1])),
@@ -233,17 +235,18 @@ def test_the_charts_the_findings_and_the_settings_are_all_there(page, ask):
 @pytest.mark.parametrize("measure", ["risk_value", "fire", "deaths"])
 def test_the_best_changes_of_every_measure_are_listed(page, ask, measure):
     best = ask(f"FROM improvements ORDER BY {measure}_percent DESC, improvement_id LIMIT 3")
-    assert set(best["description"]) <= {row[0] for row in rows(page.locator("#improvements"))}
+    assert set(best["description"]) <= {row[1] for row in rows(page.locator("#improvements"))}
 
 
-def test_the_deaths_spared_come_with_their_error(page, ask):
-    errors = ask(
-        "SELECT description, deaths_percent * deaths_error_per_year / deaths_removed_per_year "
-        "FROM improvements WHERE deaths_percent > 0 ORDER BY deaths_percent DESC LIMIT 3"
-    )
-    shown = {row[0]: row[-1] for row in rows(page.locator("#improvements"))}
-    for description, error in errors.to_numpy():
-        assert shown[description] == percent(error)
+def test_a_measure_comes_with_its_share_its_error_and_its_edit(page, ask):
+    stored = ask("FROM improvements ORDER BY improvement_id").set_index("description")
+    total = ask("SELECT sum(risk_value) FROM equipment_risk").iat[0, 0]
+    for _, description, cell, *_ in rows(page.locator("#improvements")):
+        row, (share, _, error) = stored.loc[description], cell.partition(" ± ")
+        assert share == percent(row["measure_percent"])
+        assert float(error or 0) == pytest.approx(100 * row["measure_error"] / total, 0.34, 0.05)
+    assert stored["edit"].iloc[0] in page.inner_text("#measures ul")
+    assert stored.index[0] in page.inner_text("#summary")
 
 
 def test_the_plans_are_to_scale_and_their_labels_are_apart(page, ask):
@@ -319,6 +322,10 @@ def test_a_physical_study_with_no_population(browser, tmp_path):
         assert ["G", "250", "P"] in [
             [r[0], *r[2:4]] for r in rows(shown.locator("#times-to-failure"))
         ]
+        [(members, description, *_)] = rows(shown.locator("#best-set"))
+        assert description in shown.text_content("#summary")
+        edits = [term.split(".")[0] for term in shown.locator("#measures li b").all_inner_texts()]
+        assert set(members.split(" + ")) <= set(edits)
         assert "do not escalate" not in shown.inner_text("body")
         assert rows(shown.locator("#overrides")) == [["P", "p_delayed", "0.25"]]
         assert [row[3:] for row in rows(shown.locator("#barriers"))] == [

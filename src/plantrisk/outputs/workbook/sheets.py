@@ -53,8 +53,10 @@ FROM fn_curve f LEFT JOIN fn_percentiles p ON p.deaths = f.deaths AND hazard IS 
 ORDER BY f.hazard NULLS FIRST, f.deaths
 """
 _MEASURES = """
-SELECT improvement_id, description, * EXCLUDE (improvement_id, description)
-FROM improvements ORDER BY improvement_id
+SELECT improvement_id, improvement_ids, description, measure, measure_percent, raises,
+    * EXCLUDE (improvement_id, improvement_ids, description, measure, measure_percent, raises)
+FROM (FROM improvements UNION ALL BY NAME FROM improvement_set)
+ORDER BY improvement_id NULLS FIRST
 """
 _BAND = {
     "p05": "5th percentile, over the uncertainty of the frequencies alone.",
@@ -149,5 +151,10 @@ def sheet_queries(store: RunStore, incomplete: bool) -> list[SheetQuery]:
             {"items": items, "by_weather": True},
             cut.format("effect_distances"),
         ),
-        SheetQuery("Measures", "improvements", _MEASURES),
+        SheetQuery(
+            "Measures",
+            "improvements",
+            _MEASURES,
+            {"improvement_ids": "In the row of the best set, its measures."},
+        ),
     ]

@@ -9,6 +9,7 @@ from plantrisk.outputs.report.numbers import NOTHING, percent, span, supported
 from plantrisk.outputs.report.plans import Plans
 from plantrisk.outputs.report.results import INDIVIDUAL_RISK, Results
 from plantrisk.outputs.report.sections.criteria import criteria_table
+from plantrisk.outputs.report.sections.measures import best_measures
 from plantrisk.outputs.report.sections.people import no_contours
 from plantrisk.outputs.wording import DEATHS, LETHAL_AREA, WORDS
 from plantrisk.plant.errors import name_some
@@ -95,6 +96,7 @@ def _facts(results: Results) -> Iterator[tuple[str, str]]:
     if results.leading_measure not in (DEATHS, LETHAL_AREA) and results.deadliest:
         shares = (f"{item['id']} ({percent(item['share'])})" for item in results.deadliest)
         yield "Most expected deaths:", f"{', '.join(shares)}."
+    yield from best_measures(results)
     if warnings := results.warnings:
         yield f"Warning 1 of {len(warnings)}, under Assumptions:", warnings[0]
 
