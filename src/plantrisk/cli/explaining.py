@@ -17,7 +17,9 @@ def in_full(explanation: Explanation) -> str:
     parts = ["\n".join([*explanation.summary, *omissions])]
     for section in explanation.sections:
         body = table(section.header, section.rows) if section.rows else section.when_empty
-        parts.append("\n".join(filter(None, [section.title, body, section.note])))
+        lines = section.note.split("\n")
+        note = (bullet(line[4:]) if line.startswith("  - ") else line for line in lines)
+        parts.append("\n".join(filter(None, [section.title, body, *note])))
     for title, findings in (
         ("Warnings and assumptions that name it", explanation.own_findings),
         ("Those of the whole site", explanation.site_findings),
