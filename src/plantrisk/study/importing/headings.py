@@ -85,8 +85,13 @@ def _named(name: str, table: str) -> list[Candidate]:
 
 def is_unused(heading: str) -> bool:
     words = set(_spelt_out(heading))
+    return any(phrase <= words for phrase in _unused_phrases())
+
+
+@cache
+def _unused_phrases() -> list[set[str]]:
     unused = phrases(vocabulary("headings")["general"]["unused"])
-    return any(set(_spelt_out(phrase)) <= words for phrase in unused)
+    return [set(_spelt_out(phrase)) for phrase in unused]
 
 
 @lru_cache(maxsize=16384)
@@ -157,6 +162,8 @@ def _contained(heading: str, table: InputTable) -> tuple[Candidate, ...]:
     words, units = set(_spelt_out(heading)), [unit for _, unit in splits(heading)]
     found: list[tuple[set[str], Candidate]] = []
     for phrase, candidate in _phrases(table.name):
+        if not words.issuperset(phrase):
+            continue
         column = table.columns[candidate.column]
         unit = next((unit for unit in units if units_for(unit, column)), None)
         telling = (
@@ -164,7 +171,7 @@ def _contained(heading: str, table: InputTable) -> tuple[Candidate, ...]:
             and candidate.unit != ""
             and (unit or not any(map(is_unit, units)))
         )
-        if column.is_numeric and telling and set(phrase) <= words:
+        if column.is_numeric and telling:
             found.append((set(phrase), Candidate(column.name, unit, sure=False)))
     longest = [c for phrase, c in found if not any(phrase < other for other, _ in found)]
     return tuple(dict.fromkeys(longest))

@@ -6,7 +6,7 @@ The factors are exact by definition (NIST Special Publication 811), but for the 
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 _FOOT_M, _POUND_KG, _ATMOSPHERE_BAR = 0.3048, 0.45359237, 1.01325
 _PSI_BAR = _POUND_KG * 9.80665 / 0.0254**2 / 1e5
@@ -158,6 +158,7 @@ _READINGS = {
 _PURE_NUMBER = {"-", "n", "no", "nr", "#", "number", "count", "pcs", "items", "persons", "people"}
 
 
+@lru_cache(maxsize=4096)
 def unit_key(text: str) -> str:
     """`m²`, `m^2` and `[M2]` agree, and so do `bar(g)` and `barg`."""
     text = unicodedata.normalize("NFKC", text).casefold().replace("\u2212", "-")
