@@ -62,10 +62,10 @@ def out(tmp_path_factory):
 
 def test_the_terminal_says_first_what_is_missing_and_leads_with_deaths(out, capsys):
     report(Outcome(out, plantrisk.open_results(out).run_id))
-    text = capsys.readouterr().out.strip()
+    text = " ".join(capsys.readouterr().out.split())
     assert text.startswith("Incomplete")
     assert text.index("dimethyl sulphate (TOXIC)") < text.index("Rank")
-    assert "Substance Deaths/y Lethal m2/y" in " ".join(text.split())
+    assert "Substance Deaths/y 90 % band Lethal m2/y" in text
     assert "parts count" not in text
 
 
