@@ -174,3 +174,12 @@ def test_a_late_effect_finds_only_what_an_earlier_one_has_left():
     dominoes = result.releases.query("origin != 'initiating'").set_index("origin")
     assert dominoes.frequency_per_year.to_dict() == pytest.approx({"blast": 0.3, "fire": 0.35})
     assert sorted(accidents.losses.query("source == 0").time_s) == [0, 7200]
+
+
+def test_the_error_of_a_minor_origin_allows_for_the_paths_that_it_has_missed():
+    fire = hits("fire", (0, 1, 0.5, -1, ANY), (0, 2, 0.01, -1, ANY), spares=IGNITED)
+    fragment = hits("fragment", (0, 2, 1e-7, -1, ANY), (2, 2, 1e-4, -1, ANY), spares=0)
+    for seed in range(4):
+        found = simulated(site(3, fire, fragment), seed=seed)
+        assert abs(found.released[1, 2] - 1e-7 - 0.5 * 1e-4) < 3 * found.released_error[1, 2]
+        assert found.released_error[1, 2] < 0.02 * found.released[:, 2].sum()

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from plantrisk.cascade.simulator.choices import TOLERANCE
 from plantrisk.cascade.simulator.records import ENUMERATE, Records
 from plantrisk.cascade.simulator.rounds import Round, Simulator
 from plantrisk.plant.arrays import Flags, Floats, Ints
@@ -131,7 +132,7 @@ def _sample(
         result.replaced += part[branch_group, None] * (found.replaced / BATCHES - result.replaced)
         spread = np.hypot((1 - share) * spread, share * _standard_error(tally))
         value = result.value[:, 1]
-        least = _one_path(simulator, value) / np.maximum(all_hits[group] * BATCHES, 1)
+        least = _one_path(simulator, value, expected) / np.maximum(all_hits[group] * BATCHES, 1)
         result.error = np.maximum(spread, least[:, None]) * judged[:, None]
         total = own + simulator.pooled(value)
         excess = np.divide(result.error[:, 1], total, np.zeros(nodes), where=total > 0)
@@ -177,11 +178,15 @@ def _standard_error(tally: Floats) -> Floats:
     return np.asarray(scale * (tally / scale[..., None]).std(axis=-1, ddof=1) / np.sqrt(BATCHES))
 
 
-def _one_path(simulator: Simulator, value: Floats) -> Floats:
+def _one_path(simulator: Simulator, value: Floats, expected: Floats) -> Floats:
     """Batches can agree by chance, so no error is put below the weight of one path: one that fails
-    the node or, if heavier, one that tries a load on it. This is that weight times the hits."""
-    tried = simulator.load_per_year(value) @ simulator.layout.reach
-    return np.asarray(np.maximum(simulator.pooled(value), tried))
+    the node or, if heavier, one that tries a load on it. This is that weight times the hits.
+
+    A minor origin has the window of its whole item, so most runs miss its heaviest paths.
+    """
+    tried, pooled = simulator.load_per_year(value) @ simulator.layout.reach, simulator.pooled(value)
+    others = np.divide(pooled - value, pooled, np.zeros(len(value)), where=pooled > 0)
+    return np.asarray(np.max([pooled, tried, TOLERANCE * expected * others], axis=0))
 
 
 def _quantiles(values: Floats, group: Ints, groups: int) -> Floats:
