@@ -7,6 +7,7 @@ import pytest
 from scipy.optimize import brentq
 
 from clouds_support import SETTINGS, frame, scenario
+from pages import read_table
 from plantrisk.effects.clouds import flammable_cloud, toxic_effects
 
 WEATHERS = [("B", 3.0), ("D", 5.0), ("F", 1.5)]
@@ -154,3 +155,17 @@ def test_in_a_breeze_a_toxic_plume_kills_about_as_far_as_briggs_point_source(
         return 1e6 * rate_kg_s / (np.pi * 5 * sigmas_m2) - lethal_mg_m3
 
     assert 1 < sizes(frame(row), ("D", 5.0))[0, 0] / brentq(excess, 1, 1e4) < 1.7
+
+
+def test_the_validation_page_has_todays_reach_of_the_classic_releases():
+    releases = [
+        scenario("chlorine", "two_phase", 11.4 * 1750, 1750),
+        scenario("ammonia", "two_phase", 2e4, 0),
+        scenario("acrylonitrile", "liquid", 1e6, 0, bund_area_m2=1000.0),
+        scenario("propane", "two_phase", 7.7 * 1800, 1800),
+        scenario("LNG", "liquid", 1e6, 0, bund_area_m2=1000.0, temperature_c=-162.0),
+        scenario("hydrogen", "gas", 0.31 * 1800, 1800, pressure_barg=100.0),
+    ]
+    for release, row in zip(releases, read_table("classic releases").to_numpy(), strict=True):
+        reach_m = [sizes(frame(release), weather)[0, 0] for weather in WEATHERS[1:]]
+        assert [f"{float(f'{m:.2g}'):,.0f}" for m in reach_m] == list(row[-2:])
