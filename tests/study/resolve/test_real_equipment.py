@@ -7,6 +7,7 @@ from pytest import approx
 from plantrisk.plant.errors import StudyError
 from plantrisk.plant.settings import Settings
 from plantrisk.study import load_study
+from study_support import load, said
 from support import event, item, staged, write_study
 
 
@@ -136,3 +137,12 @@ def test_nothing_ruins_a_mounded_vessel(tmp_path):
     with staged(study, "links") as store:
         links = store.query("SELECT DISTINCT vector, target_id FROM links WHERE source_id = 'C'")
     assert sorted(links.to_numpy().tolist()) == [["fall", "bare"], ["fire", "bare"]]
+
+
+def test_a_lying_vessel_with_no_bearing_is_said_to_point_north(tmp_path):
+    bullet = {"kind": "horizontal_vessel", "substance": "propane", "inventory_kg": 5e4, "y": 0}
+    bullet |= {"diameter_m": 3, "height_m": 3, "length_m": 17}
+    equipment = [bullet | {"id": "B1", "x": 0}, bullet | {"id": "B2", "x": 50, "bearing_deg": 0}]
+    (finding,) = said(load(tmp_path, equipment=equipment), "point north")
+    assert "B1" in finding.message
+    assert "B2" not in finding.message

@@ -128,9 +128,15 @@ def _assumed(given: pd.DataFrame) -> Iterator[Finding]:
         "The size of <items> is worked out from the volume alone, with the usual proportions. "
         "Fires and domino depend on it: give diameter_m and height_m.",
     )
-    lying = (kind == "horizontal_vessel") & blank["length_m"] & ~blank["volume_m3"]
+    unturned = (kind == "horizontal_vessel") & blank["footprint_wkb"] & blank["bearing_deg"]
     yield from finding_for(
-        ids[lying & blank["footprint_wkb"] & blank["bearing_deg"]],
+        ids[unturned & ~blank["length_m"]],
+        "The length of <items> is taken to point north. Heat and fragments depend on that: give "
+        "bearing_deg.",
+        "assumption",
+    )
+    yield from finding_for(
+        ids[unturned & blank["length_m"] & ~blank["volume_m3"]],
         "The length of <items> follows from the volume, and is taken to point north. Give length_m "
         "and bearing_deg to change that.",
         "assumption",
