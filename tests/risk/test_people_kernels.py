@@ -137,6 +137,14 @@ def test_contours_of_a_cone_are_its_circles_and_none_is_cut_off():
     assert not rim.any()
 
 
+@pytest.mark.parametrize("level", [1e-4, 1e-5, 1e-6, 1e-7, 1e-8])
+def test_a_risk_that_equals_a_level_has_its_contour(level):
+    grid = grid_of(harms_of((0, 0, circle(200))), rose(), [level])
+    area = dict(contours(grid, grid.per_year[:, :, 0]))[level]
+    assert area.area == pytest.approx(math.pi * 200**2, rel=0.15)
+    assert shapely.get_num_geometries(area) == 1
+
+
 def test_nobody_dies_twice_in_a_cascade():
     harms = harms_of((0, 0, circle(100)), (20, 0, circle(100)))
     people = outdoors((10, 50, 10), (115, 0, 30))

@@ -11,6 +11,8 @@ from plantrisk.risk.people.grid import RiskGrid
 from plantrisk.risk.people.rings import Singles
 
 LEVELS_PER_YEAR = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
+# One event of 1e-6 a year that kills everyone leaves a plateau, which rounding puts on either side.
+_ALMOST = 1 - 1e-4
 
 
 def contours(grid: RiskGrid, per_year: Singles) -> Iterator[tuple[float, shapely.MultiPolygon]]:
@@ -28,9 +30,9 @@ def contours(grid: RiskGrid, per_year: Singles) -> Iterator[tuple[float, shapely
     tracer = contourpy.contour_generator(
         grid.x_m[columns], grid.y_m[rows], decades, fill_type="OuterOffset"
     )
-    for level in (each for each in LEVELS_PER_YEAR if each <= highest):
+    for level in (each for each in LEVELS_PER_YEAR if _ALMOST * each <= highest):
         polygons = []
-        for points, offsets in zip(*tracer.filled(np.log10(level), np.inf), strict=True):
+        for points, offsets in zip(*tracer.filled(np.log10(_ALMOST * level), np.inf), strict=True):
             shell, *holes = np.split(np.asarray(points), np.asarray(offsets)[1:-1])
             polygons.append(shapely.Polygon(_smoothed(shell), [_smoothed(hole) for hole in holes]))
         area = shapely.simplify(shapely.MultiPolygon(polygons), grid.cell_m / 50)
