@@ -63,6 +63,22 @@ def test_an_item_left_out_of_a_table_has_no_data_and_one_with_zeros_has_zero(bro
         assert (ranking(page)["L1"], ranking(page)["C4"]) == (None, 0)
 
 
+def test_fuel_that_a_flood_releases_is_not_shown_as_harmless(browser, plant_a_out):
+    [(fuel,)] = sql(
+        plant_a_out,
+        "SELECT equipment_id FROM not_assessed JOIN hazard_risk USING (equipment_id, hazard) "
+        "WHERE what LIKE 'Ignition%' AND lethal_area_m2_per_year = 0 ORDER BY 1 LIMIT 1",
+    )
+    with open_map(browser, plant_a_out, f"item={fuel}&measure=fire_per_year") as page:
+        hazards = {row[0]: row[2] for row in table_rows(page, "[data-table=hazards]")}
+        assert hazards["Flood"] == "no data" == page.inner_text("[data-hazard=flood] .share")
+        page.locator("[data-hazard=flood]").get_by_text("only").click()
+        page.get_by_label("Measure", exact=True).select_option("lethal_area_m2_per_year")
+        assert page.text_content("#item-total") == "no data"
+        page.get_by_label("Measure", exact=True).select_option("total_per_year")
+        assert page.inner_text("[data-hazard=flood] .share") == "100%"
+
+
 def test_a_release_names_its_input_row(browser, depot_out):
     with open_map(browser, depot_out, "item=C&measure=total_per_year") as page:
         page.locator(".release summary").first.click()

@@ -7,7 +7,7 @@ import { percent } from "format";
 import { bunds, fence, plotPlan } from "ground";
 import { bar, choice, hazardColour, note, section, segments } from "parts";
 import { receptors } from "receptors";
-import { current, hazardValues, sumKnown } from "risk";
+import { current, hazardValues, isUnknown, sumKnown } from "risk";
 import { basis, canStart, layerOn, set, state, watch } from "state";
 import { mercator, SOURCES } from "tiles";
 import { reaches } from "waters";
@@ -25,7 +25,9 @@ function hazardRow({ hazard, label, has_data: hasData }) {
     );
   }
   const shown = !state.without.includes(hazard);
-  const sum = sumKnown(hazardValues(state.measure, hazard));
+  const values = hazardValues(state.measure, hazard);
+  const sum = sumKnown(values);
+  const unknown = !sum && values.some((_, item) => isUnknown(item, hazard, state.measure));
   const share = shown ? sum / current("suffers").total : NaN;
   const names = hazards.map((other) => other.hazard);
   const toggle = () =>
@@ -45,7 +47,11 @@ function hazardRow({ hazard, label, has_data: hasData }) {
       }),
       label,
     ),
-    h("span.share", { title: "Share of the site's total" }, shown ? percent(share) : "left out"),
+    h(
+      "span.share",
+      { title: "Share of the site's total" },
+      shown ? (unknown ? "no data" : percent(share)) : "left out",
+    ),
     bar([[share, hazardColour(hazard)]]),
     h(
       "button.link",

@@ -18,11 +18,20 @@ export function hazardValues(column, hazard, side = "suffers") {
   return byHazard.get(key).get(hazard);
 }
 
-const missing = new Map(hazards.map(({ hazard }) => [hazard, new Set()]));
-core.missing.item.forEach((item, row) => missing.get(core.missing.hazard[row])?.add(item));
+function itemsByHazard(pairs) {
+  const sets = new Map(hazards.map(({ hazard }) => [hazard, new Set()]));
+  pairs.item.forEach((item, row) => sets.get(pairs.hazard[row])?.add(item));
+  return sets;
+}
+const [missing, unignited] = [core.missing, core.unignited].map(itemsByHazard);
+const FROM_FIRE = [...HARM_TO_PEOPLE, "fire_per_year", "burnt_kg_per_year"];
 
 /** Whether the hazard's table leaves the item out, so that its own releases are unknown. */
 export const isMissing = (item, hazard) => missing.get(hazard)?.has(item) ?? false;
+
+/** Whether a 0 is unknown: for that reason, or since what the hazard releases is never ignited. */
+export const isUnknown = (item, hazard, column) =>
+  isMissing(item, hazard) || (FROM_FIRE.includes(column) && !!unignited.get(hazard)?.has(item));
 
 const blocked = new Set(core.blocked.item);
 const unrated = new Set(core.blocked.item.filter((_, row) => core.blocked.unrated[row]));
@@ -39,9 +48,9 @@ export function totals(column, side = "suffers") {
       else sums[i] += values[i];
     }
   }
-  const inNoTable = (i) => shown.every(({ hazard }) => isMissing(i, hazard));
+  const unseen = (i) => shown.every(({ hazard }) => isUnknown(i, hazard, column));
   const open = HARM_TO_PEOPLE.includes(column) ? blocked : unrated;
-  return sums.map((sum, i) => (!sum && (unknown[i] || open.has(i) || inNoTable(i)) ? NaN : sum));
+  return sums.map((sum, i) => (!sum && (unknown[i] || open.has(i) || unseen(i)) ? NaN : sum));
 }
 
 /** The sum of what is known; NaN if nothing is. */

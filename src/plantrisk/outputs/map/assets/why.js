@@ -16,7 +16,7 @@ import {
   section,
   sum,
 } from "parts";
-import { hazardValues, isMissing, totals } from "risk";
+import { hazardValues, isMissing, isUnknown, totals } from "risk";
 import { state } from "state";
 
 // What a branch adds to each measure.
@@ -68,7 +68,7 @@ export function byHazard(item) {
     return [
       missing && value > 0 ? [label, h("span.sub", null, "own releases unknown")] : label,
       bar([[value / total, hazardColour(hazard)]]),
-      number(missing && !value ? NaN : value),
+      number(!value && isUnknown(item, hazard, state.measure) ? NaN : value),
       value > 0 && percent(value / total),
     ];
   });

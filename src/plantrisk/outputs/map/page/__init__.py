@@ -29,6 +29,11 @@ MAP_FILE = "map.html"
 # takes what the rest leaves. With the scripts, that keeps a page under 15 MB.
 DATA_BYTES = 14_000_000
 
+_UNIGNITED = """
+SELECT equipment_id, hazard FROM not_assessed JOIN hazards USING (hazard)
+WHERE NOT ignites AND frequency_per_year > 0
+"""
+
 
 def _about(store: RunStore, plan: Plan) -> dict[str, Any]:
     settings = store.settings
@@ -78,6 +83,7 @@ def _data(store: RunStore) -> list[str]:
         "suffers": risk,
         "starts": plan.numbered(store.read("started_hazard_risk"), equipment_id="item"),
         "missing": plan.numbered(store.read("missing_data"), equipment_id="item"),
+        "unignited": plan.numbered(store.query(_UNIGNITED), equipment_id="item"),
         "blocked": plan.numbered(
             store.query(
                 "SELECT equipment_id, (what = ?)::TINYINT AS unrated "
