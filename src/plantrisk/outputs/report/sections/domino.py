@@ -125,7 +125,8 @@ def blocks(results: Results) -> Iterator[Block]:
         yield Text("What domino adds to each item", "heading")
         yield Text(
             "How often each item burns or fails, by itself and once the others are counted, with "
-            "the most added first. A dash is an increase from zero."
+            "the most added first. A dash is an increase from zero. Initiating fires include those "
+            "that a fall, a blast or a fragment starts, so they can outnumber initiating failures."
         )
         yield SideBySide(cascades)
     else:
