@@ -83,6 +83,29 @@ def test_a_study_of_floods_with_its_own_fragility_can_be_judged(tmp_path):
     assert "parts_count" in set(gaps["hazard"])
 
 
+@pytest.mark.parametrize(
+    ("preset", "sequences", "verdict", "listed"),
+    [
+        ("physical", {}, "incomplete", True),
+        ("physical", {"Flood": ["dispersion"]}, "met", True),
+        ("physical", {"flood": ["dispersion", "fire"]}, "met", False),
+        ("pec", {}, "met", True),
+    ],
+)
+def test_fuel_in_a_flood_leaves_a_verdict_open_until_the_study_says_if_it_burns(
+    tmp_path, preset, sequences, verdict, listed
+):
+    own = {"hazard": "flood", "applies_to": "tank", "release": "25mm", "median": 2, "beta": 0.3}
+    method = {"method": {"preset": preset, "sequences": sequences}}
+    criteria, gaps, _ = judge(
+        tmp_path, method, equipment=[DIESEL], hazard_curves=FLOOD, fragility=[own]
+    )
+    criteria = criteria[criteria["measure"] != "environment"]
+    assert set(criteria["verdict"]) == {verdict}
+    assert gaps["what"].str.startswith("Ignition").any() == listed
+    assert set(criteria["left_out"].str.contains("ignition under flood at A")) == {listed}
+
+
 def test_gaps_are_listed_with_no_population_too(tmp_path):
     criteria, gaps, _ = judge(
         tmp_path, population=None, equipment=[DIESEL, OTHER], human_error=[LEAK]

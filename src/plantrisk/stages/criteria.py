@@ -4,6 +4,7 @@ import pandas as pd
 
 from plantrisk.effects.vessels import bursts_in_fire
 from plantrisk.plant.errors import Finding
+from plantrisk.plant.spelling import fold
 from plantrisk.reference.risk_criteria import default_criteria
 from plantrisk.risk.environment import verdict as environment
 from plantrisk.risk.environment.contents import contents_of
@@ -22,7 +23,10 @@ SELECT DISTINCT equipment_id FROM releases JOIN (
 
 def run(store: RunStore) -> None:
     physical = store.settings.method.escalation == "physical"
-    store.run_script("not_assessed", physical=physical, unburst=[] if physical else _unburst(store))
+    unburst = [] if physical else _unburst(store)
+    store.run_script(
+        "not_assessed", physical=physical, unburst=unburst, unsettled=_unsettled(store)
+    )
     gaps = store.read("gaps")
     listed = not_assessed(gaps)
     store.append("not_assessed", listed)
@@ -42,6 +46,15 @@ def _unburst(store: RunStore) -> list[str]:
     """The vessels that a fire reaches, and that the threshold rule lets leak but never burst."""
     items, reached = store.items(), store.query(REACHED_BY_FIRE)["equipment_id"]
     return list(items.index[bursts_in_fire(items) & items.index.isin(reached)])
+
+
+def _unsettled(store: RunStore) -> list[str]:
+    """The hazards for which neither the study nor the PEC method was chosen to rule out fire."""
+    method = store.settings.method
+    if method.preset == "pec":
+        return []
+    stated = set(map(fold, method.sequences))
+    return [hazard for hazard in store.read("hazards")["hazard"] if fold(hazard) not in stated]
 
 
 def criteria_of(store: RunStore, for_environment: bool) -> pd.DataFrame:

@@ -15,6 +15,7 @@ class Gap(NamedTuple):
 
 
 NO_FAILURE_DATA = "No failure data for a hazardous inventory"
+_NO_IGNITION = "Ignition of the fuel that is released under {hazard}"
 _STANDARD = "set standard_frequencies = true under [method] in study.toml"
 _PHYSICAL = 'Set escalation = "physical" under [method] in study.toml.'
 # By the kinds of store/database/sql/not_assessed.sql, in the order in which they are listed.
@@ -30,6 +31,12 @@ _GAPS = {
         True,
     ),
     "no_model": Gap("No model for the harm from {outcome}", "", True),
+    "ignition_unsettled": Gap(
+        _NO_IGNITION,
+        'Under [method.sequences], give that hazard ["dispersion", "fire"] to count it, or '
+        '["dispersion"] if you can show that nothing would ignite.',
+        True,
+    ),
     "no_population": Gap(
         "No population, so no expected deaths, FN curve or risk criteria",
         "Add a population table, with the people on the site and around it.",
@@ -43,7 +50,7 @@ _GAPS = {
         "Add it to that hazard's table, or give it a fragility.",
     ),
     "no_ignition": Gap(
-        "Ignition of the fuel that is released under {hazard}",
+        _NO_IGNITION,
         'To count it, give that hazard ["dispersion", "fire"] under [method.sequences].',
     ),
     "no_hot_burst": Gap(
@@ -107,7 +114,10 @@ def left_out(gaps: pd.DataFrame) -> str | None:
     parts = [f"{', '.join(hazards)} (no data)"] if hazards else []
     if unrated := list(gaps["equipment_id"][gaps["kind"] == "no_failure_data"]):
         parts.append(f"{name_some(unrated)} (no failure data)")
-    for outcome, rows in gaps.groupby("outcome"):
+    unignited = gaps["kind"].isin(["ignition_unsettled", "no_ignition"])
+    outcomes = gaps["outcome"].astype(object)
+    outcomes[unignited] = [f"ignition under {hazard}" for hazard in gaps["hazard"][unignited]]
+    for outcome, rows in gaps.groupby(outcomes):
         names, per_year = name_some(list(rows["equipment_id"])), rows["frequency_per_year"].sum()
         parts.append(f"{outcome} at {names} ({per_year:.3g} per year)")
     return "; ".join(parts) or None

@@ -47,7 +47,8 @@ WHERE hazard NOT IN ('parts_count', 'equipment_failure') OR equipment_id NOT IN 
     WHERE origin = 'initiating' AND hazard IN ('parts_count', 'equipment_failure')
 )
 UNION ALL BY NAME
-SELECT 'no_ignition' AS kind, equipment_id, hazard, position,
+SELECT if(hazard IN (SELECT unnest(getvariable('unsettled'))), 'ignition_unsettled', 'no_ignition')
+       AS kind, equipment_id, hazard, position,
        sum(frequency_per_year) AS frequency_per_year
 FROM releases r JOIN items ON id = equipment_id
 WHERE origin = 'initiating' AND frequency_per_year > 0
