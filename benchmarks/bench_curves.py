@@ -44,7 +44,7 @@ def write_tank_farm(folder, tanks=50):
     return with_curve(folder)
 
 
-def run(name, study, target):
+def run(name, study):
     out = study.with_name(study.name + "_out")
     usage = plantrisk("run", study, "--direct", "--out", out)
     with duckdb.connect(out / "results.duckdb", read_only=True) as database:
@@ -54,7 +54,7 @@ def run(name, study, target):
             FROM cascade WHERE hazard = 'earthquake' AND vector = 'fire' AND total_per_year > 0
         """).fetchone()
     figures = [f"{usage.wall_s:.1f} s", f"{usage.cpu_s:.1f} s", f"{usage.peak_mb:.0f} MB"]
-    return usage, [name, *figures, f"{increase:.0f} %", f"{error:.2f} %", target(usage)]
+    return usage, [name, *figures, f"{increase:.0f} %", f"{error:.2f} %"]
 
 
 def main(items=2000):
@@ -65,15 +65,12 @@ def main(items=2000):
         # These two may compile the kernels.
         for study in (farm, write_site(Path(scratch) / "small", 100)):
             plantrisk("run", study, "--direct", "--out", Path(scratch) / f"{study.name}_warm")
-        _, tanks = run("50 tanks, curve", farm, lambda _: "about 5 s")
-        base, table = run(f"{items:,} items, table", site, lambda _: "")
-        _, curve = run(
-            f"{items:,} items, curve",
-            curved,
-            lambda usage: f"at most 3 times the table's; it is {usage.wall_s / base.wall_s:.1f}",
-        )
+        _, tanks = run("50 tanks, curve", farm)
+        base, table = run(f"{items:,} items, table", site)
+        usage, curve = run(f"{items:,} items, curve", curved)
     header = ["Whole run", "Time", "CPU", "Peak memory", "Fires added by domino"]
-    print_table([*header, "Error of 95 % of items", "Target"], [tanks, table, curve])
+    print_table([*header, "Error of 95 % of items"], [tanks, table, curve])
+    print(f"The curve takes {usage.wall_s / base.wall_s:.1f} times as long as the table.\n")
 
 
 if __name__ == "__main__":

@@ -70,20 +70,20 @@ def main(count: int, scratch: Path) -> None:
     two = portfolio(studies, scratch / "two", 2)
     again = portfolio(studies, scratch / "two", 2)
 
-    def row(case: str, usage: Usage, target: str) -> list[str]:
+    def row(case: str, usage: Usage) -> list[str]:
         memory = [f"{usage.command_mb:,.0f} MB", f"{usage.worker_mb:,.0f} MB"]
-        return [case, f"{usage.wall_s:.0f} s", *memory, target]
+        return [case, f"{usage.wall_s:.0f} s", *memory]
 
-    faster = f"at least 1.6 times faster than one: {one.wall_s / two.wall_s:.2f} times"
     print_table(
-        ["Portfolio", "Time", "Peak of the command", "Peak of a worker", "Target"],
+        ["Portfolio", "Time", "Peak of the command", "Peak of a worker"],
         [
-            row(f"{count} sites, one worker", one, ""),
-            row(f"{count} sites, two workers", two, faster),
-            row(f"{few} sites, two workers", small, f"the same memory as {count}"),
-            row(f"{count} sites again, none changed", again, ""),
+            row(f"{count} sites, one worker", one),
+            row(f"{count} sites, two workers", two),
+            row(f"{few} sites, two workers", small),
+            row(f"{count} sites again, none changed", again),
         ],
     )
+    print(f"Two workers are {one.wall_s / two.wall_s:.2f} times as fast as one.\n")
 
     site_s = 2 * (two.wall_s - small.wall_s) / (count - few)
     gather_s = max(again.wall_s - (small.wall_s - few * site_s / 2), 0) / count

@@ -44,15 +44,15 @@ def main():
         text, workbook = write_site(Path(scratch, "csv"), ITEMS), Path(scratch, "xlsx")
         write_template(workbook, text, xlsx=True)
         rows = sum(len(table) for table in load_study(text).tables.values())
-        for form, folder, target in (("study.xlsx", workbook, "about 10 s"), ("CSV", text, "")):
+        for form, folder in (("study.xlsx", workbook), ("CSV", text)):
             usage = plantrisk("check", folder)
             job = f"check, {ITEMS:,} items in {rows:,} rows, {form}"
             figures = [f"{usage.wall_s:.1f}", f"{usage.cpu_s:.1f}", f"{usage.peak_mb:.0f}"]
-            lines.append([job, *figures, target])
+            lines.append([job, *figures])
         for suffix in ("xlsx", "csv"):
             times = [f"{s:.1f}" for s in refusal_s(Path(scratch, f"long_{suffix}"), suffix)]
-            lines.append([f"Refusing too long a table, {suffix}", *times, "", "a few seconds"])
-    print_table(["Job", "Wall, s", "CPU, s", "Peak, MB", "Target"], lines)
+            lines.append([f"Refusing too long a table, {suffix}", *times, ""])
+    print_table(["Job", "Wall, s", "CPU, s", "Peak, MB"], lines)
 
 
 if __name__ == "__main__":

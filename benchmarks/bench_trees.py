@@ -47,8 +47,8 @@ def main():
         wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
         name = f"{trees}, two barriers on every item" if fitted else trees
         sizes = [f"{len(table):,}" for table in (releases, found.branches, found.outcomes)]
-        rows.append([name, *sizes, f"{wall:.2f}", f"{cpu:.2f}", "about 2"])
-    print_table(["Trees", "Releases", "Branches", "Outcomes", "Wall s", "CPU s", "Target s"], rows)
+        rows.append([name, *sizes, f"{wall:.2f}", f"{cpu:.2f}"])
+    print_table(["Trees", "Releases", "Branches", "Outcomes", "Wall s", "CPU s"], rows)
 
 
 if __name__ == "__main__":
