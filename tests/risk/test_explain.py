@@ -3,6 +3,7 @@
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from plantrisk.store.queries.explanation import explain
@@ -31,8 +32,8 @@ def test_the_parts_add_up_for_every_item(plant_a_out):
             assert frequencies == pytest.approx([total] * 3, rel=1e-9)
             risks = [part["Risk value"] for part in (hazards, releases, outcomes)]
             assert risks == pytest.approx([risk_value] * 3, rel=1e-9)
-            deaths = [part["Deaths"] for part in (releases, outcomes)]
-            assert deaths == pytest.approx([hazards["Deaths"]] * 2, rel=1e-9, abs=0)
+            deaths = np.array([part["Deaths"] for part in (hazards, releases, outcomes)], float)
+            assert deaths == pytest.approx(deaths[0], rel=1e-9, abs=0, nan_ok=True)
             assert [by["Total"], on["Total"]] == pytest.approx([suffered, started], rel=1e-9)
 
 

@@ -65,13 +65,13 @@ def in_brief(explanation: Explanation) -> str:
 
 
 def _columns(section: Section, first: list[str], *hidden: str) -> tuple[list[str], list[Row]]:
-    """Those in `first`, then the others of which anything is known."""
+    """Those in `first`, known or not, then the others of which anything is known."""
     known = [
         name
         for place, name in enumerate(section.header)
         if name not in hidden and any(row[place] is not None for row in section.rows)
     ]
-    header = [name for name in dict.fromkeys([*first, *known]) if name in known]
+    header = [name for name in dict.fromkeys([*first, *known]) if name in section.header]
     return header, [tuple(row[section.header.index(n)] for n in header) for row in section.rows]
 
 

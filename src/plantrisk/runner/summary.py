@@ -110,6 +110,13 @@ def summarise(out: Path, run_id: str, top: int = 10) -> Summary:
             "ORDER BY rank, equipment_id LIMIT ?",
             [top],
         ).fetchall()
+        assessment = read_assessment(connection)
+        rows = [
+            tuple(
+                assessment.known(name, cell, row[1]) for name, cell in zip(shown, row, strict=True)
+            )
+            for row in rows
+        ]
         header, bands, cut = list(shown.values()), bands_of(first), len(_ITEM) + 1
         summed = _DEATHS if populated else first
         [total] = column(f"SELECT sum({summed}) FROM equipment_risk")
@@ -118,9 +125,9 @@ def summarise(out: Path, run_id: str, top: int = 10) -> Summary:
             items=column("SELECT count(*) FROM equipment")[0],
             header=[*header[:cut], "90 % band", *header[cut:]],
             ranking=[(*row[:cut], band_text(bands.get(row[1])), *row[cut:]) for row in rows],
-            assessment=read_assessment(connection),
+            assessment=assessment,
             criteria=[Criterion(*row) for row in connection.execute(_CRITERIA).fetchall()],
-            total=Total(summed, total, bands_of(summed).get(None)),
+            total=Total(summed, assessment.known(summed, total), bands_of(summed).get(None)),
             deadliest=[] if first == _DEATHS else connection.execute(_DEADLIEST).fetchall(),
             best=next((saving for saving in savings(connection) if saving.percent > 0), None),
             warnings=ranked_warnings(connection),
@@ -135,8 +142,14 @@ def site_ranking(out: Path, top: int) -> tuple[list[str], list[tuple[Any, ...]]]
     with read_database(out / DATABASE_FILE) as connection:
         shown = {"rank": "Rank", "site": "Site", "status": "Status"}
         shown |= _measures(portfolio_rank_by(connection))
+        known = (
+            f"if({name} = 0 AND verdict = 'incomplete', NULL, {name})"
+            if name in HARM_TO_PEOPLE
+            else name
+            for name in shown
+        )
         rows = connection.execute(
-            f"SELECT {', '.join(shown)}, coalesce(verdict, 'none'), "
+            f"SELECT {', '.join(known)}, coalesce(verdict, 'none'), "
             "array_to_string(hazards_without_data, ', ') "
             "FROM sites WHERE rank IS NOT NULL ORDER BY rank, site LIMIT ?",
             [top],

@@ -7,7 +7,7 @@ from plantrisk.outputs.report.blocks import MOST_ROWS, Column, Row, Text
 from plantrisk.outputs.report.numbers import Band, supported
 from plantrisk.outputs.source import most_harmful
 from plantrisk.outputs.wording import DEATHS, WORDS, MeasureWords
-from plantrisk.risk.people.gaps import NO_FAILURE_DATA
+from plantrisk.plant.gaps import NO_FAILURE_DATA
 from plantrisk.store.database.run_store import RunStore
 from plantrisk.store.queries.assessment import read_assessment
 from plantrisk.store.queries.reading import HARM_TO_PEOPLE, records

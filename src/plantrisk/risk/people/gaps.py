@@ -6,6 +6,7 @@ import pandas as pd
 
 from plantrisk.effects.findings import DELAYED
 from plantrisk.plant.errors import name_some
+from plantrisk.plant.gaps import NO_FAILURE_DATA
 
 
 class Gap(NamedTuple):
@@ -14,7 +15,6 @@ class Gap(NamedTuple):
     blocks_verdict: bool = False
 
 
-NO_FAILURE_DATA = "No failure data for a hazardous inventory"
 _NO_IGNITION = "Ignition of the fuel that is released under {hazard}"
 _STANDARD = "set standard_frequencies = true under [method] in study.toml"
 _PHYSICAL = 'Set escalation = "physical" under [method] in study.toml.'

@@ -109,7 +109,7 @@ class PortfolioStore:
             with read_database(database) as source:
                 sums = ", ".join(f"sum({m}) AS {m}" for m in self._shared(measures_of(source)))
                 row |= records(source, _ABOUT_SITE)[0]
-                row["verdict"] = read_assessment(source).verdict
+                row["verdict"] = read_assessment(source).worst_verdict
                 row |= records(source, f"SELECT {sums} FROM equipment_risk")[0]
                 for (name,) in source.execute("SHOW TABLES").fetchall():
                     if name in self._columns:

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from plantrisk.plant.errors import name_some
+from plantrisk.plant.gaps import NO_FAILURE_DATA
 from plantrisk.store.database.connection import Connection
-from plantrisk.store.queries.reading import columns_of
+from plantrisk.store.queries.reading import HARM_TO_PEOPLE, columns_of
 
 _OMISSIONS = """
 SELECT what, remedy, blocks_verdict,
@@ -60,6 +62,19 @@ class Assessment:
     def others(self) -> list[Omission]:
         return [omission for omission in self.omissions if not omission.blocks_verdict]
 
+    @cached_property
+    def _left_out(self) -> dict[bool, set[str | None]]:
+        """The items with a gap in their harm to people (True) or in all else. None is the site."""
+        unrated = [omission for omission in self.blocking if omission.what == NO_FAILURE_DATA]
+        return {
+            for_people: {name for gap in gaps for name in (None, *gap.items)}
+            for for_people, gaps in ((True, self.blocking), (False, unrated))
+        }
+
+    def known(self, measure: str, value: float | None, item: str | None = None) -> float | None:
+        """An item's figure, or the site's. A 0 is unknown if what is left out could add to it."""
+        return None if value == 0 and item in self._left_out[measure in HARM_TO_PEOPLE] else value
+
     @property
     def missed(self) -> list[str]:
         return [name for name, verdict in self.verdicts.items() if verdict == "missed"]
@@ -72,13 +87,22 @@ class Assessment:
         return "incomplete" if self.blocking else _worst(self._for_people)
 
     @property
+    def worst_verdict(self) -> str | None:
+        """For people or the environment, where one word has to stand for both."""
+        return "incomplete" if self.verdict != "missed" and self._incomplete else self.verdict
+
+    @property
+    def _incomplete(self) -> int:
+        return list(self.verdicts.values()).count("incomplete")
+
+    @property
     def headline(self) -> str:
         count, missed = len(self.verdicts), len(self.missed)
         if missed:
             text = f"{missed} of {count} risk criteria missed"
             if self.blocking:
                 return f"{text}, and the assessment is incomplete: the risk may be higher still."
-            return f"{text}."
+            return f"{text}, and {self._incomplete} incomplete." if self._incomplete else f"{text}."
         environment = self.environment_verdict
         whose, other = " for people", f" That for the environment is {environment}."
         if environment in (None, self.verdict):

@@ -58,9 +58,12 @@ def read_snapshot(database: Path) -> Snapshot:
         hazards = connection.execute("SELECT hazard FROM hazards WHERE has_data").fetchall()
         run = records(connection, "FROM runs ORDER BY run_number DESC LIMIT 1")[0]
         measures = dict.fromkeys([*measures_of(connection), DEATHS])
+        assessment = read_assessment(connection)
+        for item in items:
+            item |= {m: assessment.known(m, item[m], item["equipment_id"]) for m in measures}
         return Snapshot(
             run=run,
-            assessment=read_assessment(connection),
+            assessment=assessment,
             measures=leading(measures, rank_by_of(run["settings"])),
             items={item["equipment_id"]: item for item in items},
             hazards={hazard for (hazard,) in hazards},
@@ -138,11 +141,11 @@ class Changes:
     def verdicts(self) -> list[str]:
         """The later run's verdict, then each that changed, and what newly keeps one open."""
         old, new = self.before.assessment, self.after.assessment
-        lines = [
-            f"{name}: {old.verdicts[name]} to {verdict}{self._against_limit(name)}"
-            for name, verdict in new.verdicts.items()
-            if old.verdicts.get(name, verdict) != verdict
-        ]
+        lines = []
+        for name in new.verdicts | old.verdicts:
+            was, now = (run.verdicts.get(name, "not judged") for run in (old, new))
+            if was != now:
+                lines.append(f"{name}: {was} to {now}{self._against_limit(name)}")
         return [new.headline, *lines, *(str(o) for o in new.blocking if o not in old.blocking)]
 
     def _against_limit(self, name: str) -> str:
@@ -188,7 +191,7 @@ def compare(before: Snapshot, after: Snapshot) -> Changes:
 
 def _total(snapshot: Snapshot, measure: str) -> float | None:
     known = [item[measure] for item in snapshot.items.values() if item[measure] is not None]
-    return math.fsum(known) if known else None
+    return snapshot.assessment.known(measure, math.fsum(known)) if known else None
 
 
 def _item_change(

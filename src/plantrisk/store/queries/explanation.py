@@ -1,14 +1,14 @@
 """Where one item's risk comes from, from a published database alone."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from plantrisk.hazards.places import POINT_SUFFIX
 from plantrisk.plant.errors import UserError
 from plantrisk.store.database.connection import Connection, literal
-from plantrisk.store.queries.assessment import Omission, read_assessment
+from plantrisk.store.queries.assessment import Assessment, Omission, read_assessment
 from plantrisk.store.queries.bands import explain_bands, measure_name
 from plantrisk.store.queries.fault_trees import explain_fault_trees
 from plantrisk.store.queries.improvements import Saving, best_set, savings
@@ -58,6 +58,11 @@ _MEASURES = {
     "risk_value": "Risk value",
     "deaths_per_year": "Deaths",
     "lethal_area_m2_per_year": "Lethal m2",
+}
+# By heading: the figures that a gap in the item's data leaves too low.
+_SUMS = {heading: name for name, heading in _MEASURES.items()} | {
+    "Own": "initiating_per_year",
+    "Total": "total_per_year",
 }
 # Each query takes the {measures} that the database has, and goes by those in {order}.
 _BY_HAZARD = """
@@ -184,7 +189,8 @@ def explain(connection: Connection, name: str) -> Explanation:
         f"{source}, at {kw_m2:.0f} kW/m2."
         for minutes, fire, source, kw_m2 in (rows(_SOONEST) if timed else [])
     ]
-    omissions = [o for o in read_assessment(connection).omissions if item in o.items]
+    assessment = read_assessment(connection)
+    omissions = [o for o in assessment.omissions if item in o.items]
     own_savings, together = savings(connection, item), best_set(connection)
     releases, notes = _with_sources(rows(_BY_RELEASE))
     notes += [
@@ -196,7 +202,8 @@ def explain(connection: Connection, name: str) -> Explanation:
     domino = ["Item", *(f"By {vector}" for vector in vectors), "Total"]
     sums = (f"sum(if(vector = {literal(v)}, frequency_per_year, 0))" for v in vectors)
     by_vector = partial(_DOMINO.format, by_vector=", ".join(sums))
-    missing = ", ".join(hazard for (hazard,) in rows(_MISSING))
+    unlisted = [hazard for (hazard,) in rows(_MISSING)]
+    missing = ", ".join(unlisted)
     sections = [
         Section(
             "Risk by hazard",
@@ -265,6 +272,7 @@ def explain(connection: Connection, name: str) -> Explanation:
     ]
     if columns_of(connection, "spill_fates"):
         sections += _spill_sections(rows)
+    sections = [_without_false_zeros(section, assessment, item, unlisted) for section in sections]
     findings = rows(_FINDINGS)
     own, site = ([text for text, named in findings if named == wanted] for wanted in (True, False))
     warnings = [caution for caution in ranked_warnings(connection) if item in caution.items]
@@ -280,6 +288,24 @@ def explain(connection: Connection, name: str) -> Explanation:
         own,
         site,
     )
+
+
+def _without_false_zeros(
+    section: Section, assessment: Assessment, item: str, unlisted: list[str]
+) -> Section:
+    """`unlisted` are the hazards under which the item's own releases are unknown."""
+
+    def known(row: Row, heading: str, cell: Any) -> Any:
+        if heading not in _SUMS:
+            return cell
+        if cell == 0 and section.header[0] == "Hazard" and row[0] in unlisted:
+            return None
+        return assessment.known(_SUMS[heading], cell, item)
+
+    if section.name == "domino":
+        return section
+    rows = [tuple(map(partial(known, row), section.header, row)) for row in section.rows]
+    return replace(section, rows=rows)
 
 
 def _timelines(connection: Connection, accidents: list[Row]) -> Section:
@@ -369,8 +395,11 @@ def _find(connection: Connection, name: str) -> str:
 
 
 def _sums(rows: list[Row], labels: int) -> list[float | None]:
+    """Of what is known. Zero plus unknown is unknown."""
     columns = list(zip(*rows, strict=True))[labels:]
-    return [None if None in column else float(sum(column)) for column in columns]
+    return [
+        float(sum(filter(None, column))) or (None if None in column else 0.0) for column in columns
+    ]
 
 
 def cut(rows: list[Row], most: int = MOST_ROWS, labels: int = 1) -> list[Row]:

@@ -19,8 +19,10 @@ class Saving(NamedTuple):
     @property
     def effect(self) -> str:
         size = abs(self.percent)
-        digits = f"{size:.0f}" if 10 <= size < 99.5 else f"{size:.2g}" if size < 10 else ">99"
-        text = f"{measure_name(self.measure).lower()} {'+' if self.percent < 0 else '-'}{digits}%"
+        digits = f"{size:.0f}" if size >= 10 else f"{size:.2g}"
+        way = "up" if self.percent < 0 else "down"
+        digits = "over 99" if self.percent >= 99.5 else digits
+        text = f"{measure_name(self.measure).lower()} {way} {digits}%"
         worse = ", ".join(measure_name(name).lower() for name in self.raises)
         return f"{text}, but more {worse}" if worse else text
 

@@ -19,7 +19,7 @@ from plantrisk.outputs.map.page.plan import Plan, read_plan
 from plantrisk.outputs.map.surface import read_surface
 from plantrisk.outputs.source import SHOWN_HAZARDS, run_label
 from plantrisk.outputs.wording import CAN_KILL, measures_in_order, plain
-from plantrisk.risk.people.gaps import NO_FAILURE_DATA
+from plantrisk.plant.gaps import NO_FAILURE_DATA
 from plantrisk.store.database.run_store import RunStore
 from plantrisk.store.queries.assessment import read_assessment
 from plantrisk.store.queries.bands import DIGITS, band_scope
