@@ -60,6 +60,16 @@ def test_explain_has_no_false_zero(out, capsys, flags):
     assert [deaths(name) for name in ("TDI", "BARE", "WATER")] == ["unknown", "unknown", "0"]
 
 
+def test_explain_does_not_call_a_flood_harmless_whose_fuel_is_never_ignited(plant_a_out, capsys):
+    lines = invoke(capsys, "explain", plant_a_out, "T4", "--all").out.splitlines()
+    header, flood = (
+        next(x for x in lines if x.startswith(w)).split() for w in ("Hazard ", "flood ")
+    )
+    row = dict(zip(" ".join(header).replace("Risk value", "Value").split(), flood, strict=False))
+
+    assert row["Fires"] == "unknown" and float(row["Own"]) > 0
+
+
 def test_diff_takes_neither_a_lost_model_nor_a_lost_criterion_for_safety(out):
     after = read_snapshot(out / "results.duckdb")
     before = replace(

@@ -72,6 +72,10 @@ WHERE equipment_id = $1 ORDER BY {order}, total_per_year DESC, hazard
 """
 _KNOWS_DEATHS = "FROM societal_risk WHERE equipment_id = $1 LIMIT 1"
 _MISSING = "SELECT hazard FROM missing_data WHERE equipment_id = $1 ORDER BY hazard"
+_NEVER_IGNITED = """
+SELECT hazard FROM not_assessed JOIN hazards USING (hazard)
+WHERE equipment_id = $1 AND NOT ignites AND frequency_per_year > 0
+"""
 _BRANCHES = """(
     SELECT *, frequency_per_year * ignited::INTEGER AS fire_per_year,
            frequency_per_year * coalesce(deaths, {no_deaths}) AS deaths_per_year
@@ -272,7 +276,10 @@ def explain(connection: Connection, name: str) -> Explanation:
     ]
     if columns_of(connection, "spill_fates"):
         sections += _spill_sections(rows)
-    sections = [_without_false_zeros(section, assessment, item, unlisted) for section in sections]
+    from_fire = {"Fires", "Deaths", "Lethal m2"}
+    gaps = {hazard: from_fire for (hazard,) in (rows(_NEVER_IGNITED) if omissions else [])}
+    gaps |= {hazard: set(_SUMS) for hazard in unlisted}
+    sections = [_without_false_zeros(section, assessment, item, gaps) for section in sections]
     findings = rows(_FINDINGS)
     own, site = ([text for text, named in findings if named == wanted] for wanted in (True, False))
     warnings = [caution for caution in ranked_warnings(connection) if item in caution.items]
@@ -291,14 +298,14 @@ def explain(connection: Connection, name: str) -> Explanation:
 
 
 def _without_false_zeros(
-    section: Section, assessment: Assessment, item: str, unlisted: list[str]
+    section: Section, assessment: Assessment, item: str, gaps: dict[str, set[str]]
 ) -> Section:
-    """`unlisted` are the hazards under which the item's own releases are unknown."""
+    """`gaps` has, by hazard, the headings of the figures that leave something out."""
 
     def known(row: Row, heading: str, cell: Any) -> Any:
         if heading not in _SUMS:
             return cell
-        if cell == 0 and section.header[0] == "Hazard" and row[0] in unlisted:
+        if cell == 0 and section.header[0] == "Hazard" and heading in gaps.get(row[0], ()):
             return None
         return assessment.known(_SUMS[heading], cell, item)
 
