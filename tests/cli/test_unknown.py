@@ -60,6 +60,11 @@ def test_explain_has_no_false_zero(out, capsys, flags):
     assert [deaths(name) for name in ("TDI", "BARE", "WATER")] == ["unknown", "unknown", "0"]
 
 
+def test_releases_of_unknown_harm_are_listed_by_frequency(out, capsys):
+    lines = invoke(capsys, "explain", out, "TDI").out.splitlines()
+    assert ["Release", "From", "Frequency"] in [line.split()[:3] for line in lines]
+
+
 def test_explain_does_not_call_a_flood_harmless_whose_fuel_is_never_ignited(plant_a_out, capsys):
     lines = invoke(capsys, "explain", plant_a_out, "T4", "--all").out.splitlines()
     header, flood = (

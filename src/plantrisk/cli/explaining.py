@@ -87,7 +87,10 @@ def _hazards(section: Section, explanation: Explanation) -> Part:
 
 def _releases(section: Section, explanation: Explanation) -> Part:
     item = explanation.item
-    header, rows = _columns(section, [*section.header[:2], explanation.measure], "Mass kg")
+    # There may be room for one figure only, which should not be an unknown one.
+    known, _ = _columns(section, [])
+    figure = explanation.measure if explanation.measure in known else "Frequency"
+    header, rows = _columns(section, [*section.header[:2], figure], "Mass kg")
     if not rows:
         return Part()
     # The numbers cite the sources, which only the full form has.
