@@ -173,9 +173,10 @@ def test_a_burning_pool_soaks_into_sand_and_what_soaks_in_does_not_burn(store):
 
 
 def test_an_explosion_gets_the_fire_water_of_a_pool_fire(tmp_path):
+    # Physical escalation would give the explosion a pool fire of its own.
     study = write_study(
         tmp_path / "study",
-        {"format": 2, "method": {"standard_frequencies": False}},
+        {"format": 2, "method": {"standard_frequencies": False, "escalation": "threshold"}},
         equipment=[item("T", **CASES["petrol"][0])],
         human_error=[event("T", "10min", 1e-3)],
         tree_overrides=[
