@@ -107,11 +107,11 @@ def to_one_percent(runs, reference):
 
 
 def main():
-    print("| Work | Figure | Target |\n|---|---|---|")
+    print("| Work | Figure |\n|---|---|")
     exact(neighbour_graph(5, 4))
-    for size, target in ((13, "under 1 s"), (16, "")):
+    for size in (13, 16):
         seconds, _ = timed(exact, neighbour_graph(size, size - 1))
-        print(f"| {size} items, all pairs linked, exact | {seconds:.3f} s | {target} |")
+        print(f"| {size} items, all pairs linked, exact | {seconds:.3f} s |")
 
     ours(laid_out(neighbour_graph(50, NEIGHBOURS)), sampling_error=0.5)
     for size, repeats in ((200, 4 * REPEATS), (2000, REPEATS)):
@@ -125,9 +125,9 @@ def main():
         bare = timed(cynetdiff, graph, 0, count=False)[0] * peer[2] / peer[0]
         for name, (seconds, error, scaled) in (("plantrisk", own), ("CyNetDiff", peer)):
             figure = f"{scaled:.3f} s ({seconds:.3f} s gave {error:.2%})"
-            print(f"| {size:,} items, CPU time to 1 % error: {name} | {figure} | |")
+            print(f"| {size:,} items, CPU time to 1 % error: {name} | {figure} |")
         figure = f"{peer[2] / own[2]:.1f} ({bare / own[2]:.1f} without its counting)"
-        print(f"| {size:,} items, times as fast as CyNetDiff | {figure} | over 1; aim 5 |")
+        print(f"| {size:,} items, times as fast as CyNetDiff | {figure} |")
 
 
 if __name__ == "__main__":

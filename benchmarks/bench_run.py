@@ -48,12 +48,10 @@ def run(command: list[str], study: Path, times: int = 1) -> Usage:
     return sorted(usages, key=lambda usage: usage.cpu_s)[times // 2]
 
 
-def studies(cases: list[str], scratch: Path):
+def studies(cases: list[str], plant_a: Path, scratch: Path):
     """The name of each, its folder, and how often to run it."""
     if "plant" in cases:
-        bare = shutil.copytree(PLANT_A, scratch / "a", ignore=lambda *_: ["population.csv"])
-        yield "Plant A, no population", bare, 3
-        yield "Plant A, with FN curve", PLANT_A, 3
+        yield "Plant A", plant_a, 3
     if {"site", "physical", "large"} & set(cases):
         yield "2,000 items, no population", write_site(scratch / "site", 2000), 1
     if "physical" in cases:
@@ -70,12 +68,15 @@ def studies(cases: list[str], scratch: Path):
 
 def main(cases: list[str], beside: str | None, scratch: Path) -> None:
     commands = [[sys.executable, "-m", "plantrisk"], *([[beside]] if beside else [])]
+    # An earlier release cannot read later settings, so both run the example that it ships.
+    plant_a = scratch / "plant_a"
+    measure(*commands[-1], "init", plant_a, "--example", "plant_a")
     for command in commands:
         # Compiles the kernels, if that is still to do. A large site has some of its own.
-        for study in (PLANT_A, write_site(scratch / "warm", 200)):
+        for study in (plant_a, write_site(scratch / "warm", 200)):
             run(command, study)
     header, rows = ["Whole run", "Time", "Processor time", "Peak memory"], []
-    for name, study, times in studies(cases, scratch):
+    for name, study, times in studies(cases, plant_a, scratch):
         own = run(commands[0], study, times)
         rows.append([name, f"{own.wall_s:.1f} s", f"{own.cpu_s:.1f} s", f"{own.peak_mb:,.0f} MB"])
         if beside and name != PHYSICAL:

@@ -18,6 +18,7 @@ from plantrisk.plant.errors import StudyError
 from plantrisk.runner import run as steps
 from plantrisk.runner.faults import StudyChangingError, is_passing
 from plantrisk.runner.portfolio import run_portfolio
+from plantrisk.store.publishing.files import make_sparse
 from plantrisk.store.publishing.portfolio import open_portfolio
 from plantrisk.store.publishing.publish import products
 
@@ -145,7 +146,6 @@ def test_a_refresh_works_only_when_something_changed(out):
 
     assert steps.refresh(first / "inputs", out).unchanged and contents(out) == before
     (out / "map.html").unlink()
-    before |= {"results.duckdb": ANY, ".plantrisk/published.json": ANY}  # Written anew.
     assert steps.refresh(first / "inputs", out).unchanged and contents(out) == before
     assert history(out) == pytest.approx([1e-4])
 
@@ -192,29 +192,22 @@ def layout(database):
     return struct.unpack_from("<Q", content, 12) + struct.unpack_from("<Q", content, 8192 + 40)
 
 
-def test_duckdb_1_0_can_read_what_is_published_and_1_2_what_is_kept(edited, out, publish):
-    assert layout(out / "results.duckdb") == (64, 262_144)
-    publish(edited, out)  # From a kept run, and with a history.
-
-    assert layout(out / "results.duckdb") == (64, 262_144)
-    assert {layout(path) for path in out.glob("runs/*/results.duckdb")} == {(65, 16_384)}
+def test_duckdb_1_0_can_read_what_is_published_and_what_is_kept(edited, out, publish):
+    publish(edited, out)
+    assert [layout(path) for path in out.rglob("results.duckdb")] == [(64, 262_144)] * 3
 
 
-def test_a_kept_run_is_small_and_holds_all_that_was_published(plant_a_out):
+def test_a_kept_run_takes_little_of_the_disk(plant_a_out):
     [kept] = (plant_a_out / "runs").iterdir()
-    assert sum(path.stat().st_size for path in kept.rglob("*") if path.is_file()) <= 6e6
+    assert sum(512 * path.stat().st_blocks for path in kept.rglob("*")) <= 9e6
 
-    def whole(folder):
-        with duckdb.connect(folder / "results.duckdb", read_only=True) as database:
-            columns = database.sql(
-                "SELECT table_name, column_name, data_type, comment FROM duckdb_columns() "
-                "WHERE NOT internal ORDER BY table_name, column_index"
-            ).fetchall()
-            rows = 'SELECT t::VARCHAR FROM "{}" t'
-            tables = {table for table, *_ in columns}
-            return columns, {name: database.sql(rows.format(name)).fetchall() for name in tables}
 
-    assert whole(kept) == whole(plant_a_out)
+@pytest.mark.parametrize(("zeros", "end"), [(0, b""), (9000, b""), (9000, b"z"), (8191, b"")])
+def test_a_sparse_file_reads_the_same(tmp_path, zeros, end):
+    content = b"a" + bytes(zeros) + end
+    (tmp_path / "file").write_bytes(content)
+    make_sparse(tmp_path / "file", tmp_path / "draft")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [content]
 
 
 @pytest.mark.parametrize("where", ["database", "run"])

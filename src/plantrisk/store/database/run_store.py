@@ -13,7 +13,6 @@ from plantrisk.plant.errors import Finding
 from plantrisk.plant.settings import Settings
 from plantrisk.store.database.connection import (
     DATABASE_FILE,
-    PORTABLE,
     Connection,
     attach_draft,
     connect,
@@ -116,8 +115,8 @@ def _comments(table: Table) -> list[str]:
 def open_run(folder: Path) -> Iterator[RunStore]:
     """The store of a run in progress. Working and result tables both go by their bare names."""
     with connect() as connection:
-        attach_draft(connection, folder / DATABASE_FILE, "results", PORTABLE)
-        attach_draft(connection, folder / WORKING_FILE, "working", PORTABLE)
+        attach_draft(connection, folder / DATABASE_FILE, "results")
+        attach_draft(connection, folder / WORKING_FILE, "working")
         spill = literal(f"{folder.absolute() / WORKING_FILE}.tmp")
         connection.execute(
             f"SET temp_directory = {spill}; SET search_path = 'results.main,working.main'"

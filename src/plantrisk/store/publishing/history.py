@@ -8,23 +8,26 @@ from pathlib import Path
 from typing import Any
 
 from plantrisk.store.database.connection import (
-    COMPACT,
     DATABASE_FILE,
-    PORTABLE,
     Connection,
     connect,
     identifier,
     literal,
-    rewrite,
 )
-from plantrisk.store.publishing.files import files_under, flush, flush_folder, write_json
+from plantrisk.store.publishing.files import (
+    files_under,
+    flush,
+    flush_folder,
+    make_sparse,
+    write_json,
+)
 from plantrisk.store.publishing.output import FORMAT_VERSION, Output, require_known_format
 
 RECORD_FILE = "run.json"
 # History is read from these, as opening a thousand databases would take many seconds.
 RISK_FILE = "risk_history.parquet"
-# A larger database is mostly data, so compacting it would take seconds and save little.
-_LARGEST_COMPACTED_BYTES = 40e6
+# A larger database is mostly data, so there are few empty pages to save.
+_LARGEST_SPARSE_BYTES = 100e6
 _RUN_ID = re.compile(r"\d{8}T\d{6}Z-\d{4,}")
 
 
@@ -118,29 +121,14 @@ def record_risk(connection: Connection, folder: Path) -> None:
 
 def keep_run(folder: Path, output: Output) -> None:
     """Move a finished run under `runs/` in one step. Nothing changes it afterwards."""
-    database, compact = folder / DATABASE_FILE, output.scratch / "compact.duckdb"
-    if database.stat().st_size < _LARGEST_COMPACTED_BYTES and rewrite(database, compact, COMPACT):
-        database.rename(_as_computed(output, folder.name))
-        compact.rename(database)
+    # Each table takes a block of 256 kB. Smaller blocks would shut out DuckDB 1.0.
+    if (folder / DATABASE_FILE).stat().st_size < _LARGEST_SPARSE_BYTES:
+        make_sparse(folder / DATABASE_FILE, output.scratch / "sparse.duckdb")
     for name in files_under(folder):
         flush(folder / name)
     output.runs.mkdir(exist_ok=True)
     folder.rename(output.runs / folder.name)
     flush_folder(output.runs)
-
-
-def copy_database(output: Output, run_id: str, copy: Path) -> None:
-    """A kept run's database, in the layout that the oldest clients read."""
-    kept = output.runs / run_id / DATABASE_FILE
-    if _as_computed(output, run_id).exists():
-        _as_computed(output, run_id).rename(copy)
-    elif not rewrite(kept, copy, PORTABLE):
-        shutil.copyfile(kept, copy)
-
-
-def _as_computed(output: Output, run_id: str) -> Path:
-    """Where a database that was compacted for keeping waits to be published."""
-    return output.scratch / f"{run_id}.duckdb"
 
 
 def prune_run(output: Output, run_id: str) -> None:

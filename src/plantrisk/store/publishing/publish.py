@@ -24,13 +24,7 @@ from plantrisk.store.publishing.files import (
     write_bytes,
     write_json,
 )
-from plantrisk.store.publishing.history import (
-    RECORD_FILE,
-    RISK_FILE,
-    RunRecord,
-    add_history,
-    copy_database,
-)
+from plantrisk.store.publishing.history import RECORD_FILE, RISK_FILE, RunRecord, add_history
 from plantrisk.store.publishing.output import FORMAT_VERSION, Output, require_known_format
 from plantrisk.store.queries.reading import has_abandoned_wal, is_free
 
@@ -86,10 +80,7 @@ def publish_run(output: Output, latest: RunRecord) -> list[str]:
     shutil.rmtree(staged, ignore_errors=True)
     for name in products(source):
         (staged / name).parent.mkdir(parents=True, exist_ok=True)
-        if name == DATABASE_FILE:
-            copy_database(output, latest.run_id, staged / name)
-        else:
-            shutil.copyfile(source / name, staged / name)
+        shutil.copyfile(source / name, staged / name)
     notes = add_history(staged, output, latest)
     return notes + publish_files(output, staged, latest.run_id, kept_in=source)
 
