@@ -48,6 +48,8 @@ def test_the_ranking_has_no_false_zero(out, capsys):
     assert set(rows["BARE"][3:]) == {"unknown"}
     assert rows["WATER"][3:6] == ["0", "0", "1.0e-03"]
     assert "unknown deaths a year" in text
+    [line] = [x for x in text.splitlines() if x.startswith("incomplete  UK: broadly acceptable")]
+    assert line.split()[4] == "unknown"
 
 
 @pytest.mark.parametrize("flags", [[], ["--all"]])

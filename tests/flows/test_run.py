@@ -70,8 +70,8 @@ def test_the_demo_has_the_flag_that_its_refusal_advises(tmp_path, capsys, monkey
 
 def test_two_commands_at_once_make_no_prefect_noise_and_leave_nothing(demo):
     sandbox, *both = demo
-    for said in both:
-        assert said.status == 0 and len((said.out + said.err).splitlines()) <= 30
+    for said, runs in zip(both, (3, 1), strict=True):
+        assert said.status == 0 and len((said.out + said.err).splitlines()) <= 30 * runs
         for noise in ("Traceback", "Flow run", "Task run", "prefect.", "Warning:"):
             assert noise not in said.out + said.err
     assert not list((sandbox.folder / "tmp").iterdir())

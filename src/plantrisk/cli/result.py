@@ -76,7 +76,11 @@ def _criteria_table(criteria: Sequence[Criterion]) -> Lines:
         digits = next(apart, DIGITS)
         label = f"{name}, at {deaths:,} dead" if deaths and str(deaths) not in name else name
         odds = "" if chance is None else chance_text(chance).rjust(9)
-        figures = (figure(number, digits).rjust(7) for number in (value, limit))
+        figures = [figure(number, digits).rjust(7) for number in (value, limit)]
+        # What is left out can only add, so a low figure would reassure falsely.
+        if verdict == "incomplete":
+            figures[0] = figures[0] if value else "unknown"
+            odds = odds if chance is None or chance > 0.5 else "unknown".rjust(9)
         rows.append((verdict, label, *figures, odds))
     header = ["Verdict", "Criterion", "Risk/y", "Limit/y", "P(missed)"]
     return narrow_table(header, rows, keep=4) if rows else []
