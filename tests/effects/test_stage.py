@@ -190,7 +190,9 @@ def test_physical_escalation_gives_every_burst_and_boilover_a_model(tmp_path):
         ("heap", "missiles"),
         ("blanketed", "overpressure"),
     }
-    assert run.reach("lpg", "missiles")[0.2] == approx(200, rel=0.01)
+    # Four in five of two pieces land within 200 m, and of the third within 12 M^(1/3).
+    fifth_m, rocket_m = run.reach("lpg", "missiles")[0.2], 12 * 20_000 ** (1 / 3)
+    assert (2 * 0.2 ** (fifth_m / 200) + 0.2 ** (fifth_m / rocket_m)) / 3 == approx(0.2, rel=0.01)
     # 32 t of TNT, doubled by the ground, from a shell 10 m across.
     assert run.reach("heap", "overpressure")[30] == approx(5 + 4.94 * 40, rel=0.01)
 

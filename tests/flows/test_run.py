@@ -59,6 +59,7 @@ def test_the_demo_has_the_flag_that_its_refusal_advises(tmp_path, capsys, monkey
     study, out = depot(tmp_path / "example"), tmp_path / "out"
     with skipping(*ADVICE, *PAGES):
         plantrisk.run(depot(tmp_path / "mine", ids=("V1", "V2")), out / "fuel_terminal")
+    invoke(capsys, "--help")  # Or `init` would be imported with the patch, and keep it.
     monkeypatch.setattr("plantrisk.cli.examples.examples", lambda: defaultdict(lambda: study))
     monkeypatch.setattr("plantrisk.cli.running.run_and_report", lambda *_: None)
     refusal = invoke(capsys, "demo", "--out", out)
