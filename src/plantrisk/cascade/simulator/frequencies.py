@@ -125,7 +125,7 @@ def _sample(
         found.sources["value"] *= hits[group[found.sources["node"]]]
         sources.append(found.sources)
 
-        all_hits, work = all_hits + hits, work + simulator.by_group(found.work)
+        all_hits, work = all_hits + hits, work + found.work
         part = hits / np.maximum(all_hits, 1e-9)
         tally, share = np.cumsum(found.tally.reshape(nodes, 2, BATCHES), axis=1), part[group, None]
         result.value += share * (tally.mean(axis=2) - result.value)
@@ -169,7 +169,7 @@ def _survey(
         value = found.tally.mean(axis=1).reshape(-1, 2).sum(axis=1)
         if batches > 1 and found.work.sum() > allowed / BATCHES:
             break
-    return value, np.maximum(simulator.by_group(found.work), 1) / (hits.max() * batches)
+    return value, np.maximum(found.work, 1) / (hits.max() * batches)
 
 
 def _standard_error(tally: Floats) -> Floats:

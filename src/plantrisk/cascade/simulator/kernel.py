@@ -88,9 +88,9 @@ def _trial(
             if path.mark < 0:
                 touched = _begin(site, initiators, change, state, path, direct, level, backwards)
             else:
-                sums.work[number] -= state.marks[path.mark].losses
+                sums.work[group] -= state.marks[path.mark].losses
             follow(site, plan, state, sums, path)
-            sums.work[number] += path.losses
+            sums.work[group] += path.losses
             if change.protected >= 0:
                 touched = _has_failed(state, change)
             if path.changed or (touched if path.paired else path.losses > 1):

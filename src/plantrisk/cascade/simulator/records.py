@@ -157,7 +157,7 @@ class Sums(NamedTuple):
     """`tally` is (batch, column).
 
     `replaced` is (branch, superseded | ignited). `pending` holds each node's latest shares by
-    starting item, on their way to `sources`. `escalated` and `work` are by initiator.
+    starting item, on their way to `sources`. `escalated` is by initiator, and `work` by group.
     """
 
     tally: Floats

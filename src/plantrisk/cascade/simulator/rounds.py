@@ -63,9 +63,6 @@ class Simulator:
         special |= rows["sectors"] != EVERY_SECTOR
         self.plain = ~(np.logical_or.reduceat(special, site.loads["first"]) | site.loads["heat"])
 
-    def by_group(self, of_initiator: Floats | Ints) -> Floats:
-        return np.bincount(self.initiators.rows["group"], of_initiator, self.groups).astype(float)
-
     def pooled(self, value: Floats) -> Floats:
         """For each node, the sum over the origins of its item that are judged together: all but
         falls, which the report's method tabulates apart."""
@@ -186,7 +183,7 @@ class Simulator:
                 np.zeros((self.nodes, 16 if own.together and sources else 1), records.SHARE),
                 np.empty(sources * (2_000_000 + 500 * self.nodes), records.SHARE),
                 np.zeros(len(own.rows)),
-                np.zeros(len(own.rows), np.int64),
+                np.zeros(self.groups, np.int64),
                 np.empty(room, records.ACCIDENT),
                 np.empty(room, records.STEP),
             )
