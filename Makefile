@@ -18,7 +18,7 @@ test: .venv/.dev
 # The models and the parsers, with no whole run.
 quick: .venv/.dev
 	$(PYTEST) tests/physics tests/hazards/fault_trees \
-		tests/cascade/simulator/test_exposure.py tests/cascade/links/test_geometry.py \
+		tests/cascade/simulator/test_exposure.py tests/effects/links/test_geometry.py \
 		tests/effects/test_harm_models.py tests/effects/test_escalation_loads.py \
 		tests/risk/environment/test_models.py tests/study/parsing/test_any_input.py tests/test_docs.py
 

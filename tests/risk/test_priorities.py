@@ -5,9 +5,8 @@ from copy import deepcopy
 import numpy as np
 import pytest
 
-from plantrisk.cascade import whatif
 from plantrisk.plant.settings.cascade import CascadeSettings
-from plantrisk.risk.improvements import removal
+from plantrisk.risk.improvements import removal, whatif
 from plantrisk.risk.improvements.candidates import candidates
 from plantrisk.risk.improvements.savings import ERRORS, REMOVED
 from plantrisk.stages.priorities import read_baseline

@@ -12,9 +12,15 @@ import numpy as np
 from filelock import FileLock
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
+from numba.extending import intrinsic
 
 P = ParamSpec("P")
 R = TypeVar("R")
+
+# In kernels: widen a small integer or a literal, so that a callee is compiled for one type only.
+as_int = cast(Callable[[Any], int], np.int64)
+# In kernels: an index that cannot be negative, which spares a test on each use.
+at = np.uint64
 
 
 def compiled(function: Callable[P, R]) -> Callable[P, R]:
@@ -26,6 +32,30 @@ def lean(function: Callable[P, R]) -> Callable[P, R]:
     """A kernel that makes no array. It counts no references to those that it is given, which for a
     small function is most of the work."""
     return _cached(function, _nrt=False)
+
+
+def internal(function: Callable[P, R], inline: bool = False) -> Callable[P, R]:
+    """For what only kernels call, and that allocates nothing. With no wrapper for Python and no
+    counting of references to its many arrays, it compiles and runs several times faster."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    kernel = numba.njit(error_model="numpy", forceinline=inline, **options)(function)
+    return cast(Callable[P, R], kernel)
+
+
+def inlined(function: Callable[P, R]) -> Callable[P, R]:
+    """As `internal`, where a call would cost more than the work: it copies every array's header."""
+    return internal(function, inline=True)
+
+
+def _trailing_zeros(_typing: Any, bits: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(numba.boolean, False))
+
+    return bits(bits), generate
+
+
+lowest_bit = cast(Callable[[np.uint64], np.uint64], intrinsic(_trailing_zeros))
+"""In kernels only: the place of the lowest bit that is set."""
 
 
 def _cached(function: Callable[P, R], **options: bool) -> Callable[P, R]:

@@ -52,7 +52,7 @@ def _store(store: RunStore, hazard: str, integral: Integral, items: pd.DataFrame
 
 
 def _multiple_failures(integral: Integral) -> pd.DataFrame:
-    from plantrisk.cascade.counts import exact_counts
+    from plantrisk.hazards.counts import exact_counts
 
     fragilities, nodes = integral.fragilities, integral.nodes
     exactly = np.zeros(fragilities.items.sum() + 1)

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from plantrisk.cascade.links.fall import fall_links
-from plantrisk.cascade.links.fire import fire_links
-from plantrisk.cascade.links.layout import Layout
 from plantrisk.effects.given import numbered
+from plantrisk.effects.links.fall import fall_links
+from plantrisk.effects.links.fire import fire_links
+from plantrisk.effects.links.layout import Layout
 from plantrisk.effects.weather import weather_as_used
 from plantrisk.plant.errors import Finding, name_some
 from plantrisk.stages.loads import add_loads

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from plantrisk.cascade.exposure import SECTORS, Exposure
-from plantrisk.cascade.links.fire import FireLinks
-from plantrisk.cascade.links.layout import Layout
 from plantrisk.cascade.vectors import blast, boilover, fragment, heat, own_fire
 from plantrisk.cascade.vectors.plant import PLACE, Plant
 from plantrisk.effects.given import numbered
+from plantrisk.effects.links.fire import FireLinks
+from plantrisk.effects.links.layout import Layout
 from plantrisk.effects.quantities import HEAT, OVERPRESSURE
 from plantrisk.effects.scenarios import choose_models
 from plantrisk.effects.vessels import bursts_in_fire, may_be_heavy_oil

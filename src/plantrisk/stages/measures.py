@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from plantrisk.cascade.compiled import on_all_cores
 from plantrisk.cascade.vectors import exposures
+from plantrisk.physics.cores import on_all_cores
 from plantrisk.plant.arrays import Floats
 from plantrisk.risk.improvements.changes import FIGURES
 from plantrisk.risk.improvements.deaths import DeathCounter, point_weights

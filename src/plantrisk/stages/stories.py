@@ -5,8 +5,8 @@ import math
 import pandas as pd
 
 from plantrisk.cascade.pec.stories import tell
-from plantrisk.cascade.stories import retell
 from plantrisk.plant.errors import Finding
+from plantrisk.risk.stories import retell
 from plantrisk.stages.cascade import read_model
 from plantrisk.store.database.run_store import RunStore
 

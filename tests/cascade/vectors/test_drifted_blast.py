@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 import shapely
 
-from plantrisk.cascade.links.layout import Layout
 from plantrisk.cascade.vectors import blast
+from plantrisk.effects.links.layout import Layout
 from plantrisk.physics.blast import Blasts, damage_probability
 
 PLACES = {"source": (0, 0), "east": (260, 0), "north-east": (150, 150), "west": (-260, 0)}

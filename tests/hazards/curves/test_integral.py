@@ -9,7 +9,7 @@ from scipy.integrate import quad
 from scipy.special import bdtrc, ndtr
 
 from curves_support import K0, K, fragile, power_law, power_law_frequency
-from plantrisk.cascade.counts import exact_counts
+from plantrisk.hazards.counts import exact_counts
 from support import item, staged, write_study
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plantrisk.cascade.compiled import inlined, kernel
+from plantrisk.physics.compiled import compiled, inlined
 from plantrisk.plant.arrays import Floats, Ints
 
 MOST_ITEMS = 16
@@ -77,7 +77,7 @@ def _no_link(shut: Floats, half: int, sources: int, targets: int) -> float:
     return none
 
 
-@kernel
+@compiled
 def _fill(
     probability: Floats,
     shut: Floats,
@@ -174,7 +174,7 @@ def _within(
             entry += size + 1
 
 
-@kernel
+@compiled
 def struck(blocks: Blocks, seeds: Floats, spent: Ints, result: Floats) -> None:
     """For each case, the chance that each item is struck and is not a seed.
 

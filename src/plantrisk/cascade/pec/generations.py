@@ -6,8 +6,8 @@ and 4^size steps between them. Chances are only added and multiplied.
 
 import numpy as np
 
-from plantrisk.cascade.compiled import inlined, kernel
 from plantrisk.cascade.pec.network import INTACT, Network, link_probability
+from plantrisk.physics.compiled import compiled, inlined
 from plantrisk.plant.arrays import Floats, Ints
 
 MOST_ITEMS = 12
@@ -42,7 +42,7 @@ def fate_table(net: Network) -> Floats:
     return fate
 
 
-@kernel
+@compiled
 def _fill(net: Network, ternary: Ints, fate: Floats) -> None:
     size = fate.shape[1]
     generation, link = np.zeros(size, np.int64), np.zeros((size, size))
@@ -88,7 +88,7 @@ def struck(fate: Floats, seeds: Floats, spent: Ints) -> Floats:
     return result
 
 
-@kernel
+@compiled
 def _average(
     fate: Floats, ternary: Ints, seeds: Floats, spared: Floats, spent: Ints, result: Floats
 ) -> None:

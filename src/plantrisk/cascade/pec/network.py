@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plantrisk.cascade.compiled import inlined
 from plantrisk.cascade.model import offsets
 from plantrisk.cascade.pec.graph import Graph
+from plantrisk.physics.compiled import inlined
 from plantrisk.plant.arrays import Floats, Ints
 
 INTACT = 2**31 - 1

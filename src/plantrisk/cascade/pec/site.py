@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from plantrisk.cascade.compiled import on_all_cores
 from plantrisk.cascade.pec.exact import solve_exactly
 from plantrisk.cascade.pec.graph import Domino, Graph, Links, Sources, Starts
 from plantrisk.cascade.pec.groups import OUTSIDE, Group, Shares, Solution, split
+from plantrisk.physics.cores import on_all_cores
 from plantrisk.plant.arrays import Floats, Ints
 
 

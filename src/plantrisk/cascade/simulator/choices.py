@@ -13,8 +13,8 @@ from typing import cast
 
 import numpy as np
 
-from plantrisk.cascade.compiled import inlined, internal
 from plantrisk.cascade.simulator.records import ENUMERATE, Records
+from plantrisk.physics.compiled import inlined, internal
 from plantrisk.plant.arrays import Floats
 
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)

@@ -15,9 +15,9 @@ a path is undone by dropping records, and a fire's end needs no event.
 
 import math
 
-from plantrisk.cascade.compiled import as_int, at, inlined, internal
 from plantrisk.cascade.simulator.choices import DELUGE, FIREPROOFING, happens, keyed
 from plantrisk.cascade.simulator.records import Records, State
+from plantrisk.physics.compiled import as_int, at, inlined, internal
 from plantrisk.physics.heat_damage import RESPONSE_PROBIT
 
 # An effect begins; a heated item's time is up.

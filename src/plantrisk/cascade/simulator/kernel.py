@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from plantrisk.cascade.compiled import as_int, at, inlined, kernel
 from plantrisk.cascade.simulator import choices
 from plantrisk.cascade.simulator.choices import happens, keyed, locate, mix, next_path, uniform
 from plantrisk.cascade.simulator.heat import cool
@@ -19,12 +18,13 @@ from plantrisk.cascade.simulator.records import (
     State,
     Sums,
 )
+from plantrisk.physics.compiled import as_int, at, compiled, inlined
 
 # Each side of a fork replays all that failed at the outset, so beyond this many, windows widen.
 CHEAP_REPLAY = 4
 
 
-@kernel
+@compiled
 def simulate(
     site: Site,
     initiators: Records,

@@ -6,9 +6,9 @@ equal, a further number decides by the remainder, so no probability is rounded.
 
 import numpy as np
 
-from plantrisk.cascade.compiled import at, inlined, lowest_bit
 from plantrisk.cascade.simulator.choices import GOLDEN, mix, uniform
 from plantrisk.cascade.simulator.records import BLOCK, Records
+from plantrisk.physics.compiled import at, inlined, lowest_bit
 
 TOP_BITS = np.uint64(0x8080808080808080)
 LOW_BITS = np.uint64(0x0101010101010101)

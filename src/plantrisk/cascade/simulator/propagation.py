@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from plantrisk.cascade.compiled import as_int, at, inlined, internal, lowest_bit
 from plantrisk.cascade.exposure import COLLAPSED, EVERY_SECTOR, SECTORS, SPILT
 from plantrisk.cascade.simulator import choices
 from plantrisk.cascade.simulator.choices import GOLDEN, TOLERANCE, happens, keyed, mix, uniform
@@ -19,6 +18,7 @@ from plantrisk.cascade.simulator.records import (
     State,
     Sums,
 )
+from plantrisk.physics.compiled import as_int, at, inlined, internal, lowest_bit
 from plantrisk.plant.arrays import Floats
 
 

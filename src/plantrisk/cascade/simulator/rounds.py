@@ -7,7 +7,6 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from plantrisk.cascade.compiled import on_all_cores
 from plantrisk.cascade.exposure import EVERY_SECTOR
 from plantrisk.cascade.simulator import records
 from plantrisk.cascade.simulator.choices import TOLERANCE
@@ -15,6 +14,7 @@ from plantrisk.cascade.simulator.initiators import Initiators
 from plantrisk.cascade.simulator.kernel import simulate
 from plantrisk.cascade.simulator.layout import Layout, filled
 from plantrisk.cascade.simulator.records import Change, Plan, Records, State, Sums
+from plantrisk.physics.cores import on_all_cores
 from plantrisk.plant.arrays import Flags, Floats, Ints
 
 # A round is cut into pieces by its size alone, so the number of threads changes nothing.

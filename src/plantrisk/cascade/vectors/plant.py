@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from plantrisk.cascade.links.layout import Layout
 from plantrisk.effects import vessels
+from plantrisk.effects.links.layout import Layout
 from plantrisk.plant.arrays import Flags, Floats
 from plantrisk.plant.settings import Settings
 

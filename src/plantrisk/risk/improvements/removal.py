@@ -10,7 +10,6 @@ from plantrisk.cascade.accidents import Accidents
 from plantrisk.cascade.results import IGNITED_LATER, SUPERSEDED
 from plantrisk.cascade.simulator.frequencies import BATCHES
 from plantrisk.cascade.thinning import Sets, checksums
-from plantrisk.cascade.whatif import Pairs, WhatIf
 from plantrisk.plant.arrays import Floats, Ints
 from plantrisk.plant.settings.cascade import CascadeSettings
 from plantrisk.risk.improvements.changes import (
@@ -22,6 +21,7 @@ from plantrisk.risk.improvements.changes import (
     Baseline,
     Change,
 )
+from plantrisk.risk.improvements.whatif import Pairs, WhatIf
 
 # Overlap is worked out for up to this many distinct pairs of each change and hazard, or losses.
 MOST_PAIRS, FEWEST_PAIRS, MOST_LOSSES = 50, 24, 2_000

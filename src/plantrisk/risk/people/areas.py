@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from plantrisk.cascade.compiled import kernel, on_all_cores
+from plantrisk.physics.compiled import compiled
+from plantrisk.physics.cores import on_all_cores
 from plantrisk.plant.arrays import Floats, Ints
 from plantrisk.risk.people.harms import Harms
 from plantrisk.risk.people.rings import as_in_class_before, harm_ring, total
@@ -28,7 +29,7 @@ def lethal_areas_m2(harms: Harms, pattern: Ints, rose: pd.DataFrame) -> Floats:
     return np.concatenate(areas_m2)[pattern]
 
 
-@kernel
+@compiled
 def _area_m2(harms: Harms, harm: int, weather: int, turn: Floats) -> float:
     """The midpoint rule, on rings of equal width."""
     reach_m = 0.0
@@ -45,7 +46,7 @@ def _area_m2(harms: Harms, harm: int, weather: int, turn: Floats) -> float:
     return area_m2
 
 
-@kernel
+@compiled
 def _areas_m2(harms: Harms, chosen: Ints, shares: Floats, turn: Floats) -> Floats:
     means_m2 = np.zeros(len(chosen))
     for place, harm in enumerate(chosen):

@@ -11,8 +11,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from plantrisk.cascade.compiled import on_all_cores
 from plantrisk.physics.compiled import lean
+from plantrisk.physics.cores import on_all_cores
 from plantrisk.plant.arrays import Floats, Ints
 from plantrisk.risk.people.harms import Harms
 from plantrisk.risk.people.rings import Singles, sum_rings

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from plantrisk.cascade.compiled import kernel, on_all_cores
 from plantrisk.cascade.model import offsets
-from plantrisk.physics.compiled import lean
+from plantrisk.physics.compiled import compiled, lean
+from plantrisk.physics.cores import on_all_cores
 from plantrisk.plant.arrays import Floats, Ints
 from plantrisk.risk.people.harms import Harms
 from plantrisk.risk.people.rings import Singles, as_in_class_before, harm_ring
@@ -46,7 +46,7 @@ class Company(NamedTuple):
         return np.flatnonzero(np.diff(self.first))
 
 
-@kernel
+@compiled
 def _combine(company: Company, near: Ints, death: Singles, out: Floats) -> None:
     """Add to `out[together | summed, layer, lane]`, from `death[place in near, lane]`."""
     count = 0
@@ -122,7 +122,7 @@ def shares_at(harms: Harms, company: Company, x_m: float, y_m: float, wind: Floa
     return _ratio((sums * wind.ravel()).sum(axis=2))
 
 
-@kernel
+@compiled
 def _in_each_wind(
     harms: Harms, near: Ints, x_m: float, y_m: float, turn: Floats, out: Singles
 ) -> None:
@@ -175,7 +175,7 @@ def shares_on_grid(
     return shares
 
 
-@kernel
+@compiled
 def _profiles(harms: Harms, weather: Floats, turn: Floats, chosen: Ints) -> Floats:
     """The mean chance of death at reach x (k / _RADII) ** 2."""
     out = np.zeros((len(chosen), _RADII + 1))
@@ -190,7 +190,7 @@ def _profiles(harms: Harms, weather: Floats, turn: Floats, chosen: Ints) -> Floa
     return out
 
 
-@kernel
+@compiled
 def _on_tile(
     harms: Harms, near: Ints, shape: Ints, profiles: Floats, x_m: Floats, y_m: Floats
 ) -> Singles:

@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy import sparse
 
-from plantrisk.cascade.compiled import on_all_cores
+from plantrisk.physics.cores import on_all_cores
 from plantrisk.plant.arrays import Floats, Ints
 from plantrisk.risk.people.harms import Harms
 from plantrisk.risk.people.overlap import Company, shares_at

@@ -7,8 +7,7 @@ just its own width.
 import numpy as np
 from numpy.typing import NDArray
 
-from plantrisk.cascade.compiled import kernel
-from plantrisk.physics.compiled import lean
+from plantrisk.physics.compiled import compiled, lean
 from plantrisk.plant.arrays import Floats
 from plantrisk.risk.people.harms import DEATH, DISTANCE, HALF_WIDTH, JET, RADIAL, SHIFT, Harms
 
@@ -150,7 +149,7 @@ def as_in_class_before(harms: Harms, harm: int, weather: int) -> bool:
     return True
 
 
-@kernel
+@compiled
 def sum_rings(
     harms: Harms,
     first: int,
@@ -217,7 +216,7 @@ def _add_layers(per_year: Floats, row: int, risk: Singles, out: Singles) -> None
                 out[layer, bearing] += weight * risk[bearing]
 
 
-@kernel
+@compiled
 def death_at(harms: Harms, x_m: float, y_m: float, turn: Floats, wind: Floats) -> Floats:
     """Each harm's chance of killing someone at a point. `wind` is from `wind.folded`."""
     classes, steps, bearings = wind.shape

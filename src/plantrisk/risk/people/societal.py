@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from plantrisk.cascade.compiled import as_int, kernel, on_all_cores
 from plantrisk.cascade.exposure import SECTORS
 from plantrisk.cascade.model import offsets
-from plantrisk.physics.compiled import lean
+from plantrisk.physics.compiled import as_int, compiled, lean
+from plantrisk.physics.cores import on_all_cores
 from plantrisk.plant.arrays import Floats, Ints
 from plantrisk.risk.people.harms import JET, Harms
 from plantrisk.risk.people.population import People
@@ -65,7 +65,7 @@ class Deaths:
         return np.cumsum(self.band_per_year[:columns].toarray()[:, ::-1], axis=1)[:, ::-1]
 
 
-@kernel
+@compiled
 def points_in_reach(harms: Harms, people: People) -> Ints:
     counts = np.zeros(len(harms.x_m), np.int64)
     for harm in range(len(counts)):
@@ -205,7 +205,7 @@ def _follows_wind(harms: Harms, members: Ints, weather: int) -> bool:
     return False
 
 
-@kernel
+@compiled
 def _weigh(harms: Harms, members: Ints, condition: int, wind: Floats, out: Floats) -> None:
     """The chance of each class, period and step, given the accident's condition if it has one."""
     classes, _, steps = wind.shape
@@ -242,7 +242,7 @@ def _even_out_jets(harms: Harms, harm: int, weather: int, killed: Floats) -> Non
         killed[where].fill(total(killed[where]) / killed.shape[1])
 
 
-@kernel
+@compiled
 def _count(
     harms: Harms,
     accidents: HarmSets,

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from plantrisk.cascade.links.fitted import fitted_links
-from plantrisk.cascade.links.layout import Layout
-from plantrisk.cascade.links.reach import Exposure, flame_links
 from plantrisk.effects.flames import JET, SHAPE, Air, size_flames
 from plantrisk.effects.given import given_ids
+from plantrisk.effects.links.fitted import fitted_links
+from plantrisk.effects.links.layout import Layout
+from plantrisk.effects.links.reach import Surroundings, flame_links
 from plantrisk.effects.quantities import HEAT
 from plantrisk.plant.errors import Finding, name_some
 from plantrisk.plant.settings import Settings
@@ -83,7 +83,7 @@ def fire_links(
     lasting = own[own["burns_s"] >= 0].drop_duplicates("flame_id").set_index("flame_id")
     heating, lasting = (lasting, lasting[:0]) if physical else (lasting[:0], lasting)
     is_fitted = lasting["given_id"].notna()
-    site = Exposure(layout, targets, weather, Air.of(settings))
+    site = Surroundings(layout, targets, weather, Air.of(settings))
     computed = flame_links(lasting[~is_fitted & lasting["modelled"]], site)
     fitted = fitted_links(lasting[is_fitted], distances, site)
     flames = pd.concat([given.assign(basis="escalation"), own])

@@ -1,12 +1,12 @@
 from numba.core import caching
 
-from plantrisk.cascade.compiled import kernel
+from plantrisk.physics.compiled import compiled
 
 
 def test_a_kernel_runs_where_no_cache_can_be_written(monkeypatch):
     monkeypatch.setattr(caching.CacheImpl, "_locator_classes", [])
 
-    @kernel
+    @compiled
     def double(number):
         return 2 * number
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from plantrisk.cascade.links.directions import Rose, direction_shares
-from plantrisk.cascade.links.layout import Layout
+from plantrisk.effects.links.directions import Rose, direction_shares
+from plantrisk.effects.links.layout import Layout
 from plantrisk.physics.state import column
 from plantrisk.plant.arrays import Floats
 from plantrisk.plant.settings import Method

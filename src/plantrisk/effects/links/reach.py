@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from plantrisk.cascade.links.directions import Rose, direction_shares
-from plantrisk.cascade.links.layout import Layout
 from plantrisk.effects.flames import JET, SHAPE, Air, pool_solids
+from plantrisk.effects.links.directions import Rose, direction_shares
+from plantrisk.effects.links.layout import Layout
 from plantrisk.effects.zones import LEVELS, jet_outlines, outline_reach_m, pool_outlines
 from plantrisk.physics.state import column
 from plantrisk.plant.arrays import Floats, Ints
@@ -21,7 +21,7 @@ Hits = tuple[Ints, Ints, Floats]
 
 
 @dataclass(frozen=True)
-class Exposure:
+class Surroundings:
     """The site as fires see it. `targets` has each item's `flux_w_m2`, `jet_s` and `pool_s`."""
 
     layout: Layout
@@ -30,7 +30,7 @@ class Exposure:
     air: Air
 
 
-def flame_links(flames: pd.DataFrame, site: Exposure) -> pd.DataFrame:
+def flame_links(flames: pd.DataFrame, site: Surroundings) -> pd.DataFrame:
     """`flame_id, target_id, probability`, for flames with their place, `SHAPE` and `burns_s`."""
     found = []
     for threshold in site.targets["flux_w_m2"].unique():
@@ -42,7 +42,7 @@ def flame_links(flames: pd.DataFrame, site: Exposure) -> pd.DataFrame:
     return as_links(found, site)
 
 
-def as_links(found: list[Hits], site: Exposure) -> pd.DataFrame:
+def as_links(found: list[Hits], site: Surroundings) -> pd.DataFrame:
     """From parts of flame ids, targets and probabilities, in which no pair repeats."""
     found = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0)), *found]
     flame_ids, targets, shares = (np.concatenate(parts) for parts in zip(*found, strict=True))
@@ -65,7 +65,7 @@ def _distinct(flames: pd.DataFrame) -> tuple[pd.DataFrame, Ints]:
 
 
 def exposed(
-    flames: pd.DataFrame, reach_m: Floats, threshold: float, lasting: str, site: Exposure
+    flames: pd.DataFrame, reach_m: Floats, threshold: float, lasting: str, site: Surroundings
 ) -> tuple[Ints, Ints, Ints, Floats]:
     """Flame, source, target and gap, for targets of this threshold that the flame outlasts."""
     sources = site.layout.sources_at(flames)
@@ -76,7 +76,7 @@ def exposed(
     return which[kept], sources[which[kept]], targets[kept], gaps_m[kept]
 
 
-def _jets(flames: pd.DataFrame, threshold: float, site: Exposure) -> Hits:
+def _jets(flames: pd.DataFrame, threshold: float, site: Surroundings) -> Hits:
     shapes, shape_of = _distinct(flames)
     outlines = jet_outlines(shapes, np.full(len(shapes), threshold), site.air)
     reach_m = outline_reach_m(outlines)[shape_of]
@@ -86,7 +86,7 @@ def _jets(flames: pd.DataFrame, threshold: float, site: Exposure) -> Hits:
     return which, targets, np.where(gaps_m > 0, shares, 1.0)
 
 
-def _pools(flames: pd.DataFrame, threshold: float, site: Exposure) -> Hits:
+def _pools(flames: pd.DataFrame, threshold: float, site: Surroundings) -> Hits:
     shapes, shape_of = _distinct(flames)
     bounds_m = np.array(list(_pool_bounds_m(shapes, threshold, site)))
     reach_m = bounds_m.max(axis=0)[shape_of]
@@ -109,7 +109,7 @@ def _pools(flames: pd.DataFrame, threshold: float, site: Exposure) -> Hits:
     return which, targets, shares
 
 
-def _pool_bounds_m(shapes: pd.DataFrame, threshold: float, site: Exposure) -> Iterator[Floats]:
+def _pool_bounds_m(shapes: pd.DataFrame, threshold: float, site: Surroundings) -> Iterator[Floats]:
     """For each wind speed, a distance that no zone passes: that of a sphere round the flame."""
     for wind_m_s in np.unique(site.weather["wind_m_s"]):
         solids = pool_solids(shapes, wind_m_s, site.air)

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from plantrisk.cascade.links.layout import Layout
+from plantrisk.effects.links.layout import Layout
 from plantrisk.physics.compiled import compiled
 from plantrisk.physics.state import column
 from plantrisk.plant.arrays import Floats, Ints

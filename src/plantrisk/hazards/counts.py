@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from plantrisk.cascade.compiled import kernel
+from plantrisk.physics.compiled import compiled
 from plantrisk.plant.arrays import Floats, Ints
 
 # Counts that are less likely than this in an event are dropped, which keeps the work near linear.
@@ -20,7 +20,7 @@ def exact_counts(chance: Floats, items: Ints, per_year: Floats) -> Floats:
     return total
 
 
-@kernel
+@compiled
 def _add_counts(
     chance: Floats, items: Ints, per_year: Floats, total: Floats, counts: Floats, binomial: Floats
 ) -> None:

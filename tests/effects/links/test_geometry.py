@@ -7,10 +7,10 @@ import shapely
 from pytest import approx
 from shapely import affinity
 
-from plantrisk.cascade.links.directions import Rose, direction_shares
-from plantrisk.cascade.links.layout import Layout
-from plantrisk.cascade.links.reach import Exposure, flame_links
 from plantrisk.effects.flames import Air, jet_solids, pool_solids
+from plantrisk.effects.links.directions import Rose, direction_shares
+from plantrisk.effects.links.layout import Layout
+from plantrisk.effects.links.reach import Exposure, flame_links
 from plantrisk.effects.weather import weather_as_used
 from plantrisk.physics.solid_flame import flux_w_m2
 

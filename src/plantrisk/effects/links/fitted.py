@@ -9,17 +9,17 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from plantrisk.cascade.links.directions import Rose, direction_shares
-from plantrisk.cascade.links.reach import Exposure, as_links, exposed
 from plantrisk.effects.flames import JET, POOL, pool_solids
 from plantrisk.effects.given import fit, for_weather
 from plantrisk.effects.heat import jet_effects, pool_effects
+from plantrisk.effects.links.directions import Rose, direction_shares
+from plantrisk.effects.links.reach import Surroundings, as_links, exposed
 from plantrisk.effects.zones import circle_outlines, jet_outlines, outline_reach_m, pool_outlines
 from plantrisk.physics.heat_harm import LONGEST_EXPOSURE_S
 from plantrisk.plant.arrays import Floats, Ints
 
 
-def fitted_links(flames: pd.DataFrame, distances: pd.DataFrame, site: Exposure) -> pd.DataFrame:
+def fitted_links(flames: pd.DataFrame, distances: pd.DataFrame, site: Surroundings) -> pd.DataFrame:
     """As `reach.flame_links`, for flames that have a `given_id` in `distances`."""
     found = []
     for flame_id, given_id in flames["given_id"].items():
@@ -32,7 +32,7 @@ def fitted_links(flames: pd.DataFrame, distances: pd.DataFrame, site: Exposure) 
 
 
 def _by_weather(
-    flame: pd.DataFrame, rows: pd.DataFrame, site: Exposure
+    flame: pd.DataFrame, rows: pd.DataFrame, site: Surroundings
 ) -> Iterator[tuple[Ints, Floats]]:
     kind = flame["fire"].item() if flame["modelled"].item() else None
     lasting = "jet_s" if flame["fire"].item() == JET else "pool_s"
@@ -53,7 +53,7 @@ def _by_weather(
 
 
 def _outline(
-    flame: pd.DataFrame, kind: str | None, threshold: float, wind_m_s: float, site: Exposure
+    flame: pd.DataFrame, kind: str | None, threshold: float, wind_m_s: float, site: Surroundings
 ) -> Floats:
     thresholds = np.array([threshold])
     if kind == JET:
