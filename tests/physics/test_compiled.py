@@ -2,6 +2,9 @@ import importlib
 import sys
 
 import pytest
+from numba.core import caching
+
+from plantrisk.physics.compiled import compiled
 
 KERNEL = """
 from plantrisk.physics.compiled import compiled
@@ -57,3 +60,13 @@ def test_an_unchanged_kernel_comes_from_the_cache(load):
     again = load(factor=2, shift=1)
     assert again(10) == 22
     assert sum(again.stats.cache_hits.values()) == 1
+
+
+def test_a_kernel_runs_where_no_cache_can_be_written(monkeypatch):
+    monkeypatch.setattr(caching.CacheImpl, "_locator_classes", [])
+
+    @compiled
+    def double(number):
+        return 2 * number
+
+    assert double(21) == 42

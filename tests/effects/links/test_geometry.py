@@ -10,7 +10,7 @@ from shapely import affinity
 from plantrisk.effects.flames import Air, jet_solids, pool_solids
 from plantrisk.effects.links.directions import Rose, direction_shares
 from plantrisk.effects.links.layout import Layout
-from plantrisk.effects.links.reach import Exposure, flame_links
+from plantrisk.effects.links.reach import Surroundings, flame_links
 from plantrisk.effects.weather import weather_as_used
 from plantrisk.physics.solid_flame import flux_w_m2
 
@@ -85,7 +85,7 @@ def test_a_rose_blows_away_from_its_direction():
 def computed(flame, footprint, height_m, threshold):
     targets = pd.DataFrame({"flux_w_m2": [threshold] * 2, "jet_s": 0, "pool_s": 0})
     weather = rose_of(*[("D", 5.0, 90 * i, 0.25) for i in range(4)])
-    site = Exposure(layout_of([footprint], height_m), targets, weather, AIR)
+    site = Surroundings(layout_of([footprint], height_m), targets, weather, AIR)
     flame = flame.assign(equipment_id=0, x_m=0.0, y_m=0.0, burns_s=1.0)
     return flame_links(flame.assign(two_zones=False), site)["probability"].sum()
 
