@@ -18,7 +18,6 @@ from plantrisk.plant.errors import StudyError
 from plantrisk.runner import run as steps
 from plantrisk.runner.faults import StudyChangingError, is_passing
 from plantrisk.runner.portfolio import run_portfolio
-from plantrisk.store.publishing.files import make_sparse
 from plantrisk.store.publishing.portfolio import open_portfolio
 from plantrisk.store.publishing.publish import products
 
@@ -197,17 +196,11 @@ def test_duckdb_1_0_can_read_what_is_published_and_what_is_kept(edited, out, pub
     assert [layout(path) for path in out.rglob("results.duckdb")] == [(64, 262_144)] * 3
 
 
-def test_a_kept_run_takes_little_of_the_disk(plant_a_out):
+def test_a_kept_run_of_plant_a_takes_at_most_6_mb(plant_a_out):
     [kept] = (plant_a_out / "runs").iterdir()
-    assert sum(512 * path.stat().st_blocks for path in kept.rglob("*")) <= 9e6
-
-
-@pytest.mark.parametrize(("zeros", "end"), [(0, b""), (9000, b""), (9000, b"z"), (8191, b"")])
-def test_a_sparse_file_reads_the_same(tmp_path, zeros, end):
-    content = b"a" + bytes(zeros) + end
-    (tmp_path / "file").write_bytes(content)
-    make_sparse(tmp_path / "file", tmp_path / "draft")
-    assert [path.read_bytes() for path in tmp_path.iterdir()] == [content]
+    sizes = [path.stat() for path in kept.rglob("*")]
+    assert sum(size.st_size for size in sizes) <= 6e6
+    assert sum(512 * size.st_blocks for size in sizes) <= 6e6
 
 
 @pytest.mark.parametrize("where", ["database", "run"])

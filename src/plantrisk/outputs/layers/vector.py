@@ -6,7 +6,8 @@ and list it in `LAYERS`.
 
 import shutil
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,6 +15,7 @@ from tempfile import TemporaryDirectory
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyogrio
 import shapely
 
 from plantrisk.outputs.source import DRAWN_BUNDS, run_label, select, site_crs
@@ -21,6 +23,12 @@ from plantrisk.store.database.run_store import RunStore
 
 GEOPACKAGE_FILE = "layers.gpkg"
 PARQUET_FOLDER = "layers"
+# Most of a GeoPackage's tables fill less than a page. Ours is a draft until it is copied.
+_SQLITE = {
+    "OGR_SQLITE_PRAGMA": "page_size=1024",
+    "OGR_SQLITE_JOURNAL": "MEMORY",
+    "OGR_SQLITE_SYNCHRONOUS": "OFF",
+}
 
 
 @dataclass(frozen=True)
@@ -105,9 +113,19 @@ LAYERS = (
 )
 
 
+@contextmanager
+def _gdal_options(options: dict[str, str]) -> Iterator[None]:
+    before = {name: pyogrio.get_gdal_config_option(name) for name in options}
+    pyogrio.set_gdal_config_options(options)
+    try:
+        yield
+    finally:
+        pyogrio.set_gdal_config_options(before)
+
+
 def write_layers(store: RunStore) -> None:
     # pyogrio reads a path as a URI, in which "!" ends the name of an archive.
-    with TemporaryDirectory() as scratch:
+    with TemporaryDirectory() as scratch, _gdal_options(_SQLITE):
         _write_layers(store, Path(scratch, GEOPACKAGE_FILE))
         shutil.copyfile(Path(scratch, GEOPACKAGE_FILE), store.folder / GEOPACKAGE_FILE)
 

@@ -51,16 +51,3 @@ def write_text(path: Path, text: str) -> None:
 
 def write_json(path: Path, content: Any) -> None:
     write_text(path, json.dumps(content, indent=2) + "\n")
-
-
-def make_sparse(path: Path, draft: Path) -> None:
-    """Leave holes for a file's empty pages. It reads the same, and on most disks takes less."""
-    empty = bytes(4096)
-    with path.open("rb") as source, draft.open("wb") as copy:
-        while page := source.read(len(empty)):
-            if page == empty:
-                copy.seek(len(page), os.SEEK_CUR)
-            else:
-                copy.write(page)
-        copy.truncate()
-    draft.replace(path)

@@ -14,20 +14,12 @@ from plantrisk.store.database.connection import (
     identifier,
     literal,
 )
-from plantrisk.store.publishing.files import (
-    files_under,
-    flush,
-    flush_folder,
-    make_sparse,
-    write_json,
-)
+from plantrisk.store.publishing.files import files_under, flush, flush_folder, write_json
 from plantrisk.store.publishing.output import FORMAT_VERSION, Output, require_known_format
 
 RECORD_FILE = "run.json"
 # History is read from these, as opening a thousand databases would take many seconds.
 RISK_FILE = "risk_history.parquet"
-# A larger database is mostly data, so there are few empty pages to save.
-_LARGEST_SPARSE_BYTES = 100e6
 _RUN_ID = re.compile(r"\d{8}T\d{6}Z-\d{4,}")
 
 
@@ -121,9 +113,9 @@ def record_risk(connection: Connection, folder: Path) -> None:
 
 def keep_run(folder: Path, output: Output) -> None:
     """Move a finished run under `runs/` in one step. Nothing changes it afterwards."""
-    # Each table takes a block of 256 kB. Smaller blocks would shut out DuckDB 1.0.
-    if (folder / DATABASE_FILE).stat().st_size < _LARGEST_SPARSE_BYTES:
-        make_sparse(folder / DATABASE_FILE, output.scratch / "sparse.duckdb")
+    from plantrisk.store.database.compacting import compact
+
+    compact(folder / DATABASE_FILE, output.scratch / "compact.duckdb")
     for name in files_under(folder):
         flush(folder / name)
     output.runs.mkdir(exist_ok=True)

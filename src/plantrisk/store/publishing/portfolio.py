@@ -11,6 +11,7 @@ import pandas as pd
 
 from plantrisk.plant.settings.risk import RiskSettings
 from plantrisk.risk.ranking import rank
+from plantrisk.store.database.compacting import compact
 from plantrisk.store.database.connection import (
     DATABASE_FILE,
     Connection,
@@ -202,3 +203,4 @@ def open_portfolio(folder: Path) -> Iterator[PortfolioStore]:
     with connect(folder / DATABASE_FILE) as connection:
         connection.execute(f"SET memory_limit = '{MEMORY_LIMIT}'; SET threads = 1")
         yield PortfolioStore(RunStore(connection, folder))
+    compact(folder / DATABASE_FILE, folder / "compact.duckdb")
