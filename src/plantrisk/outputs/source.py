@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from plantrisk.store.database.run_store import RunStore
+from plantrisk.store.database.run_store import RunStore, read_once
 
 # Not a parts count with no data, where standard frequencies stand in for it.
 SHOWN_HAZARDS = """(
@@ -44,6 +44,7 @@ class RunLabel:
     version: str | None = None
 
 
+@read_once
 def run_label(store: RunStore) -> RunLabel:
     runs = store.query(
         "SELECT run_id, strftime(started_at, '%Y-%m-%d %H:%M'), version FROM runs "
@@ -67,6 +68,7 @@ def most_harmful(store: RunStore, count: int) -> list[str]:
     return [name for (name,) in rows]
 
 
+@read_once
 def site_crs(store: RunStore) -> tuple[str | None, str | None]:
     """The systems of the grid and of the GIS layers; both None with no georeference."""
     grid, layer = store.query("SELECT grid_crs, layer_crs FROM site").iloc[0]

@@ -16,7 +16,7 @@ from plantrisk.runner.attempts import record_failure, record_success
 from plantrisk.runner.compiling import telling_of_compiling
 from plantrisk.runner.inputs import copy_inputs, input_hashes, require_study
 from plantrisk.runner.ownership import doubtful_runs, is_elsewhere, record_owner, require_own
-from plantrisk.runner.tuning import release_memory
+from plantrisk.runner.tuning import choose_strings, release_memory
 from plantrisk.store.database.connection import DATABASE_FILE
 from plantrisk.store.database.run_store import INPUTS_FOLDER, WORKING_FILE, RunStore, open_run
 from plantrisk.store.publishing import history
@@ -194,11 +194,14 @@ def begin(study: Path, out: Path) -> Path:
 
 def run_stage(stage: Stage, store: RunStore) -> None:
     started_s = time.process_time()
+    choose_strings(small_tables=stage == STAGES[0] or store.is_small)
     stage.run(store)
     if time.process_time() - started_s > _LONG_STAGE_S:
         release_memory()
     if stage == STAGES[0]:
         history.record_run(store.connection, store.folder)
+        if store.is_small:
+            store.use_one_thread()
     if stage == STAGES[-1]:
         history.record_risk(store.connection, store.folder)
         if not build.is_as_loaded():

@@ -14,7 +14,7 @@ from plantrisk.cascade.solve import solve
 from plantrisk.plant.errors import Finding, name_some
 from plantrisk.risk.people.wind import downwind_shares
 from plantrisk.stages.loads import read_exposures
-from plantrisk.store.database.run_store import RunStore
+from plantrisk.store.database.run_store import RunStore, read_once
 
 # Counting a year's repeats as one takes up to half this share off a domino.
 FREQUENT_PER_YEAR = 0.1
@@ -51,6 +51,7 @@ def _store_accidents(store: RunStore, found: Accidents) -> None:
     store.append("kept_losses", losses.assign(accident=ids[owner], step=step))
 
 
+@read_once
 def read_model(store: RunStore) -> Model:
     """Releases and branches are labelled by their rowid in the tables of possible ones."""
     store.run_script("cascade_model", physical=store.settings.method.escalation == "physical")

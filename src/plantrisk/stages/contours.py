@@ -10,7 +10,7 @@ from plantrisk.risk.people.contours import contours
 from plantrisk.risk.people.grid import risk_grid
 from plantrisk.risk.people.harms import STATION_COLUMNS, Harms, pack
 from plantrisk.risk.people.overlap import Company, shares_on_grid
-from plantrisk.store.database.run_store import RunStore
+from plantrisk.store.database.run_store import RunStore, read_once
 
 
 def run(store: RunStore) -> None:
@@ -87,6 +87,7 @@ def read_company(store: RunStore, hazards: pd.Index, *, domino: bool = True) -> 
     return Company.of(harm, accident, layer.clip(0), per_year, shape)
 
 
+@read_once
 def read_harms(store: RunStore) -> Harms:
     store.run_script("harm_views")
     footprints = store.query("SELECT shape, stations FROM numbered_footprints ORDER BY footprint")

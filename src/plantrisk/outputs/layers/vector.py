@@ -29,6 +29,8 @@ _SQLITE = {
     "OGR_SQLITE_JOURNAL": "MEMORY",
     "OGR_SQLITE_SYNCHRONOUS": "OFF",
 }
+# Text has one type in the files, wherever pandas keeps it.
+_TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
 
 
 @dataclass(frozen=True)
@@ -142,6 +144,7 @@ def _write_layers(store: RunStore, geopackage: Path) -> None:
     for layer in LAYERS:
         rows = layer.rows(store)
         rows.insert(len(rows.columns) - 1, "run_id", pd.Series(run_id, rows.index, dtype="str"))
+        rows = rows.astype({name: _TEXT for name, kind in rows.dtypes.items() if kind == "str"})
         frame = gpd.GeoDataFrame(rows, geometry="geometry", crs=grid_crs)
         if layer_crs:
             frame = frame.to_crs(layer_crs)

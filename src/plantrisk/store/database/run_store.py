@@ -1,10 +1,10 @@
 """The database of one run, as its stages see it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 import pyarrow as pa
@@ -25,6 +25,10 @@ from plantrisk.store.database.schema import Table, declared_tables
 WORKING_FILE = "working.duckdb"
 # Stages read this copy of the study, so that an edit during the run cannot mix into it.
 INPUTS_FOLDER = "inputs"
+# Up to here, a run's time goes on its number of calls and not on its rows.
+SMALL_SITE_ITEMS = 100
+
+Read = TypeVar("Read")
 
 
 class RunStore:
@@ -33,6 +37,7 @@ class RunStore:
     def __init__(self, connection: Connection, folder: Path) -> None:
         self.connection = connection
         self.folder = folder
+        self._remembered: dict[object, Any] = {}
 
     def query(self, sql: str, parameters: Any = None) -> pd.DataFrame:
         rows = self.connection.sql(sql, params=parameters).to_arrow_table()
@@ -60,6 +65,14 @@ class RunStore:
             "JOIN substances s ON s.name = e.substance ORDER BY e.rowid"
         ).set_index("id")
 
+    @property
+    def is_small(self) -> bool:
+        return len(self._items) <= SMALL_SITE_ITEMS
+
+    def use_one_thread(self) -> None:
+        """On a small site, handing a query to other threads costs more than it saves."""
+        self.connection.execute("SET threads = 1")
+
     def create(self, *tables: Table) -> None:
         statements = []
         for table in tables:
@@ -68,7 +81,9 @@ class RunStore:
             statements.append(f"CREATE OR REPLACE TABLE {name} ({columns})")
             if not table.working:
                 statements += _comments(table)
-        self.connection.execute(";".join(["BEGIN", *statements, "COMMIT"]))
+        # There is nothing to optimise, and looking takes a quarter of the time.
+        begin, end = "PRAGMA disable_optimizer; BEGIN", "COMMIT; PRAGMA enable_optimizer"
+        self.connection.execute(";".join([begin, *statements, end]))
 
     def create_declared(self, *extended: Table) -> None:
         """Every declared table exists in every run, so that no query depends on the study."""
@@ -98,6 +113,20 @@ class RunStore:
         """The last step of a run. Closing would hide a checkpoint that fails on a full disk, and
         would write out the working tables for nothing."""
         self.connection.execute("CHECKPOINT results; PRAGMA disable_checkpoint_on_shutdown")
+
+
+def read_once(read: Callable[[RunStore], Read]) -> Callable[[RunStore], Read]:
+    """For what no later stage changes, and no caller alters. A large site cannot spare the memory
+    to keep it, and reads it again."""
+
+    @wraps(read)
+    def remembering(store: RunStore) -> Read:
+        found: Read = store._remembered[read] if read in store._remembered else read(store)
+        if store.is_small:
+            store._remembered[read] = found
+        return found
+
+    return remembering
 
 
 def _comments(table: Table) -> list[str]:

@@ -23,4 +23,6 @@ def scratch_run(store: RunStore, empty: set[str]) -> Iterator[RunStore]:
             connection.register("incoming", rows.to_arrow_table())
             connection.execute(f"CREATE OR REPLACE TABLE {identifier(name)} AS FROM incoming")
         connection.unregister("incoming")
+        if store.is_small:
+            scratch.use_one_thread()
         yield scratch
