@@ -2,19 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
 
 from plantrisk.hazards.flood import FLOOD_EVENT
-from plantrisk.plant.errors import Finding, name_some
+from plantrisk.plant.errors import Finding, name_some, row_or_line
 from plantrisk.risk.improvements.candidates import candidates
 from plantrisk.risk.improvements.changes import FIGURES, HARM, MEASURES, Baseline, Change
 from plantrisk.risk.improvements.edits import Cell, Files
 from plantrisk.risk.improvements.measures import Edit, Measure, Site, new_barriers
 from plantrisk.risk.improvements.removal import DeathShares, Removal, removals
 from plantrisk.risk.improvements.savings import ERRORS, REMOVED, Saving
+from plantrisk.risk.improvements.scaling import halving_edits, scaling_edits
 from plantrisk.risk.people.societal import death_shares, points_in_reach
 from plantrisk.risk.ranking import rank
 from plantrisk.stages.basic_events import basic_event_removals
@@ -26,6 +27,10 @@ from plantrisk.store.database.run_store import RunStore
 
 # Measures need the whole site worked out twice more.
 MOST_ITEMS = 500
+_PLACES = """
+SELECT equipment_id, hazard, event, file, row FROM possible_releases
+WHERE list_contains(?, rowid) ORDER BY rowid
+"""
 
 
 @dataclass(frozen=True)
@@ -147,6 +152,7 @@ def _idealised(store: RunStore, site: Site, *, only_frequencies: bool) -> Iterat
     changes = candidates(base, method.improvement_candidates, by)
     if only_frequencies:
         changes = [change for change in changes if change.action == "halve_frequency"]
+    inputs = cache(store.input)
     of_change: dict[Change, list[Removal]] = {}
     found = [*removals(base, changes, method, _death_shares(store))] if changes else []
     for removal in [*found, *basic_event_removals(store, by)]:
@@ -155,9 +161,26 @@ def _idealised(store: RunStore, site: Site, *, only_frequencies: bool) -> Iterat
         hazards, about = [row.hazard for row in own], _named(change, base.model.ids)
         figures = np.full((2, len(own), len(FIGURES)), np.nan)
         figures[..., : len(MEASURES)] = [row.value for row in own], [row.error for row in own]
-        ids = [base.model.ids[change.item]] if change.action == "protect_from_fire" else []
-        edits = new_barriers(site, ids, {"kind": "protection", "pfd": 0.0})
+        if change.basic_event:
+            edits = halving_edits(change.basic_event, inputs("basic_events"))
+            about["edit"] = _halving_in_words(store, change.basic_event)
+        elif change.action == "protect_from_fire":
+            ids = [base.model.ids[change.item]]
+            edits = new_barriers(site, ids, {"kind": "protection", "pfd": 0.0})
+        else:
+            releases = store.query(_PLACES, [[int(label) for label in change.releases]])
+            edits = scaling_edits(releases, 1 - change.share, site, inputs)
         yield _Found(about, Saving(hazards, *figures[[0, 1, 1]]), edits)
+
+
+def _halving_in_words(store: RunStore, name: str) -> str:
+    """For a basic event that is not one cell of a table."""
+    sql = "SELECT file, row, probability FROM fault_tree_events WHERE name = ?"
+    [(file, row, probability)] = store.connection.execute(sql, [name]).fetchall()
+    return (
+        f"In {file}, {row_or_line(file, row)}, change what defines {name}, so that its "
+        f"probability falls from {probability:.4g} to {probability / 2:.4g}."
+    )
 
 
 def _death_shares(store: RunStore) -> DeathShares | None:
@@ -178,17 +201,12 @@ def _named(change: Change, ids: pd.Index) -> dict[str, object]:
         "protect_from_fire": (f"Protect {item} from fire", None),
         "stop_collapse": (
             f"Stop the collapse of {item} ({hazard})",
-            f"Give {item} a seismic class of its own with pl2_per_year 0, or fragility rows of "
-            "its own with no rupture.",
+            f"Give {item} fragility rows of its own with no rupture.",
         ),
-        "halve_frequency": (
-            f"Halve the frequency of {event} at {item} ({hazard})",
-            f"Halve the frequency or count of {event} at {item}. For a standard frequency, add a "
-            "row to failure_frequencies with that id as applies_to, that event, and factor 0.5.",
-        ),
+        "halve_frequency": (f"Halve the frequency of {event} at {item} ({hazard})", None),
         "halve_basic_event": (
             f"Halve the probability of {change.basic_event} at {name_some(sorted(items), most=4)}",
-            f"Halve the probability of {change.basic_event} where the fault trees define it.",
+            None,
         ),
     }[change.action]
     named = {"action": change.action, "equipment_id": item, "description": description}

@@ -88,6 +88,8 @@ class Files:
 def _new_rows(cells: list[Cell]) -> str:
     """They differ only in their item."""
     naming = [cell for cell in cells if cell.column_name == "equipment"]
+    if not naming:
+        return "add a row with " + listed([f'"{c.heading}" = {c.value}' for c in cells])
     same = [f'"{c.heading}" = {c.value}' for c in cells if c.id == naming[0].id and c != naming[0]]
     return (
         f"add a row for {'each of ' * (len(naming) > 1)}{listed(sorted(c.id for c in naming))}, "
