@@ -32,6 +32,8 @@ def numbered(rows: pd.DataFrame) -> pd.DataFrame:
 
 def given_ids(cases: pd.DataFrame, given: pd.DataFrame) -> Floats:
     """For rows of `equipment_id, release, outcome, quantity`; NaN where the study gives none."""
+    if given.empty:
+        return np.full(len(cases), np.nan)
     keys = given[[*KEY, "given_id"]].drop_duplicates().rename(columns={"equipment": "equipment_id"})
     return column(cases[["equipment_id", *KEY[1:]]].merge(keys, how="left"), "given_id")
 

@@ -100,8 +100,9 @@ def _flashes(cases: pd.DataFrame, given: pd.DataFrame) -> pd.DataFrame:
 
 def _like_items(items: pd.DataFrame) -> Ints:
     """One number for items that differ only in name and place."""
-    columns = [name for name in items if name not in _LABELS]
-    return np.asarray(items.groupby(columns, dropna=False, sort=False).ngroup())
+    codes = [values.factorize()[0] for name, values in items.items() if name not in _LABELS]
+    rows = np.array([row.tobytes() for row in np.column_stack(codes)], object)
+    return np.asarray(pd.factorize(rows)[0], np.int64)
 
 
 def _models(cases: pd.DataFrame, items: pd.DataFrame, settings: Settings) -> np.ndarray:

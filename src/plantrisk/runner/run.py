@@ -196,7 +196,9 @@ def run_stage(stage: Stage, store: RunStore) -> None:
     started_s = time.process_time()
     choose_strings(small_tables=stage == STAGES[0] or store.is_small)
     stage.run(store)
-    if time.process_time() - started_s > _LONG_STAGE_S:
+    # On a small site, what makes the first stage long is its imports.
+    only_imports = stage == STAGES[0] and store.is_small
+    if time.process_time() - started_s > _LONG_STAGE_S and not only_imports:
         release_memory()
     if stage == STAGES[0]:
         history.record_run(store.connection, store.folder)

@@ -38,14 +38,15 @@ def run(store: RunStore) -> None:
     for domino in (False, True):
         company = read_company(store, hazards, domino=domino)
         risk = shares_on_grid(harms, pattern, company, grid.x_m, grid.y_m, weather)
-        risk *= layers[..., 1 : 2 + domino].sum(axis=3)
+        risk *= layers[..., 1] + layers[..., 2] if domino else layers[..., 1]
         if domino:
             # Sampling must not leave more than there are accidents.
             most = np.bincount(company.layer, company.per_year, company.layers)
             np.minimum(risk, np.where(most > 0, most, np.inf), out=risk, casting="same_kind")
         risk += layers[..., 0]
-        total = risk.sum(axis=2)
-        fields = {None: total} | {name: risk[:, :, k] for k, name in enumerate(hazards)}
+        by_hazard = np.ascontiguousarray(np.moveaxis(risk, 2, 0))
+        total = by_hazard.sum(axis=0)
+        fields = {None: total} | dict(zip(hazards, by_hazard, strict=True))
         rows += [
             (place, name, domino, level, area.area, area.wkb)
             for place, (name, field) in enumerate(fields.items())

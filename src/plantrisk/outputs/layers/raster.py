@@ -5,6 +5,7 @@ import pyproj
 import tifffile
 
 from plantrisk.outputs.source import run_label, site_crs
+from plantrisk.physics.compiled import lean
 from plantrisk.plant.arrays import Floats
 from plantrisk.risk.people.contours import LEVELS_PER_YEAR
 from plantrisk.risk.people.grid import RiskGrid, Singles
@@ -45,8 +46,8 @@ def write_raster(store: RunStore, grid: RiskGrid, per_year: Singles) -> None:
     points = np.stack(np.broadcast_arrays(knots, ys[:, None]), axis=-1)
     if grid_crs and code:
         points = convert(points.reshape(-1, 2), f"EPSG:{code}", grid_crs).reshape(points.shape)
-    for row, along in enumerate(points):
-        image[row] = _sample(grid, per_year, *(np.interp(xs, knots, part) for part in along.T))
+    place = np.interp(xs, knots, np.arange(len(knots)))
+    _sample(grid.x_m, grid.y_m, np.ascontiguousarray(per_year), points, place, image)
 
     tags = [
         (_PIXEL_SCALE, "d", 3, (pixel, pixel, 0.0), True),
@@ -80,14 +81,31 @@ def _projected_code(layer_crs: str, lon_lat: Floats) -> int:
     return (32601 if lon_lat[1] >= 0 else 32701) + int((lon_lat[0] + 180) // 6) % 60
 
 
-def _sample(grid: RiskGrid, per_year: Singles, x_m: Floats, y_m: Floats) -> Floats:
-    """Bilinear between the grid's nodes."""
-    column = np.interp(x_m, grid.x_m, np.arange(len(grid.x_m)))
-    row = np.interp(y_m, grid.y_m, np.arange(len(grid.y_m)))
-    i = np.minimum(row.astype(int), len(grid.y_m) - 2)
-    j = np.minimum(column.astype(int), len(grid.x_m) - 2)
-    u, v = row - i, column - j
-    low = (1 - v) * per_year[i, j] + v * per_year[i, j + 1]
-    high = (1 - v) * per_year[i + 1, j] + v * per_year[i + 1, j + 1]
-    values: Floats = (1 - u) * low + u * high
-    return values
+@lean
+def _sample(
+    x_m: Floats, y_m: Floats, per_year: Singles, knots_m: Floats, place: Floats, image: Singles
+) -> None:
+    """Bilinear between the grid's nodes. `knots_m` is (row, knot, east | north), and `place` says
+    where each column lies among the knots."""
+    i = j = np.int64(0)
+    for row in range(len(image)):
+        for column in range(len(place)):
+            k = min(int(place[column]), knots_m.shape[1] - 2)
+            share = place[column] - k
+            east_m = knots_m[row, k, 0] + share * (knots_m[row, k + 1, 0] - knots_m[row, k, 0])
+            north_m = knots_m[row, k, 1] + share * (knots_m[row, k + 1, 1] - knots_m[row, k, 1])
+            i, u = _locate(y_m, north_m, i)
+            j, v = _locate(x_m, east_m, j)
+            low = (1 - v) * per_year[i, j] + v * per_year[i, j + 1]
+            high = (1 - v) * per_year[i + 1, j] + v * per_year[i + 1, j + 1]
+            image[row, column] = (1 - u) * low + u * high
+
+
+@lean
+def _locate(axis_m: Floats, at_m: float, cell: int) -> tuple[int, float]:
+    """The cell that holds a point, or the nearest, and how far along it. Looks from `cell` on."""
+    while cell > 0 and at_m < axis_m[cell]:
+        cell -= 1
+    while cell < len(axis_m) - 2 and at_m >= axis_m[cell + 1]:
+        cell += 1
+    return cell, min(max((at_m - axis_m[cell]) / (axis_m[cell + 1] - axis_m[cell]), 0.0), 1.0)

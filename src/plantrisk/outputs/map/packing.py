@@ -33,21 +33,22 @@ def _floats(values: Floats, kept: int) -> dict[str, list[int]]:
 
 
 def _column(values: pd.Series) -> Any:
-    if pd.api.types.is_float_dtype(values):
+    if pd.api.types.is_float_dtype(values.dtype):
         brief = len(values) > _LONG_ROWS and not str(values.name).endswith("_m")
         floats = values.to_numpy(dtype=np.float64, na_value=np.nan)
         return _floats(floats, _LONG_DIGITS if brief else _DIGITS)
-    if len(values) and isinstance(values.iat[0], np.ndarray):
+    first = values.array[0] if len(values) else None
+    if isinstance(first, np.ndarray):
         return [[] if entry is None else entry.tolist() for entry in values]
-    if pd.api.types.is_numeric_dtype(values) or (len(values) and isinstance(values.iat[0], list)):
+    if pd.api.types.is_numeric_dtype(values.dtype) or isinstance(first, list):
         return values.tolist()
-    codes, distinct = pd.factorize(values)
+    codes, distinct = pd.factorize(values.array)
     return {"distinct": distinct.tolist(), "codes": codes.tolist()}
 
 
 def columns(frame: pd.DataFrame) -> dict[str, Any]:
     """A table as JSON values. Repeated text is stored once, and what is missing becomes null."""
-    return {str(name): _column(frame[name]) for name in frame.columns}
+    return {str(name): _column(values) for name, values in frame.items()}
 
 
 def packed_element(element_id: str, tables: Mapping[str, pd.DataFrame]) -> str:

@@ -71,7 +71,8 @@ def _protection(base: Baseline) -> Floats:
     model = base.model
     estimate = np.zeros((model.size, len(MEASURES)))
     for hazard, rows in base.sources[base.sources.vector == "fire"].groupby("hazard"):
-        burnt = model.branches_of(hazard).query("origin == 'fire'")
+        branches = model.branches_of(hazard)
+        burnt = branches[branches.origin == "fire"]
         onward = _onward(base, burnt, burnt["item"].to_numpy(), model.size)
         own = cost = base.domino_cost(hazard, "fire")
         # Paths overlap, so their sum is damped where an item has more than one sure victim.

@@ -72,7 +72,8 @@ def removals(
 
 def _own(base: Baseline, change: Change) -> Floats:
     """What the changed releases cost, if each were the whole accident."""
-    gone = list(change.releases)
+    if not (gone := list(change.releases)):
+        return np.zeros(len(MEASURES))
     per_year = base.model.releases.frequency_per_year.loc[gone].to_numpy()
     own = per_year @ base.release_cost.loc[gone].to_numpy()
     if change.gain is not None and change.hazard is not None:

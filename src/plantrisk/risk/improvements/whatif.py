@@ -56,17 +56,18 @@ class WhatIf:
         layout = self.layout = lay_out(model, exposures, hazard)
         group = layout.group * (model.size > LARGEST_SHAKEN_WHOLE)
         self.simulator = Simulator(layout, of_hazard(model, layout, group), settings.seed)
-        self.sources, self.settings = sources, settings
+        self.source, self.target = sources.source.to_numpy(), sources.target.to_numpy()
+        self.by_fire, self.settings = (sources.vector == "fire").to_numpy(), settings
         self.initiators = layout.branches.iloc[self.simulator.branch]
         node = pd.Index(layout.origins).get_indexer(sources.vector) * model.size + sources.target
         expected = np.bincount(node, sources.per_year, self.simulator.nodes).astype(float)
         self.expected = self.simulator.expected(expected)
 
     def protecting(self, item: int) -> Pairs:
-        rows = self.sources[(self.sources.target == item) & (self.sources.vector == "fire")]
+        starters = self.source[(self.target == item) & self.by_fire]
         origin, dropped = self.layout.origins.index("fire"), np.zeros(len(self.initiators), bool)
         change = Change(item, origin, dropped, *self._instead(None, dropped))
-        return self._pairs(item, change, np.append(rows.source, item))
+        return self._pairs(item, change, np.append(starters, item))
 
     def dropping(self, item: int, releases: tuple[int, ...], gain: pd.DataFrame | None) -> Pairs:
         """`gain` is the rise in the chance of each lesser release, by label and level."""
@@ -100,7 +101,7 @@ class WhatIf:
                 return Pairs(Drawn(found.accidents, found.steps).named(simulator), None)
 
         relevance = CAUTION * group
-        relevance[self.sources.target[self.sources.source == item]] = relevance[starters] = 1.0
+        relevance[self.target[self.source == item]] = relevance[starters] = 1.0
         relevance = np.tile(relevance, len(self.layout.origins))
         unit = simulator.plan(self.expected, 1e-3 * relevance)
         effort = unit.trials * starts * np.where(np.isin(simulator.item, starters), 1.0, CAUTION)

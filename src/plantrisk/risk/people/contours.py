@@ -35,16 +35,26 @@ def contours(grid: RiskGrid, per_year: Singles) -> Iterator[tuple[float, shapely
         for points, offsets in zip(*tracer.filled(np.log10(_ALMOST * level), np.inf), strict=True):
             shell, *holes = np.split(np.asarray(points), np.asarray(offsets)[1:-1])
             polygons.append(shapely.Polygon(_smoothed(shell), [_smoothed(hole) for hole in holes]))
-        area = shapely.simplify(shapely.MultiPolygon(polygons), grid.cell_m / 50)
+        area = _simplified(shapely.MultiPolygon(polygons), grid.cell_m / 50)
         if not area.is_valid:
             area = shapely.make_valid(area, method="structure", keep_collapsed=False)
         if not area.is_empty:
             yield level, shapely.multipolygons(shapely.get_parts(area))
 
 
+def _simplified(area: shapely.MultiPolygon, tolerance_m: float) -> shapely.Geometry:
+    """Preserving the topology takes ten times as long, and is seldom needed."""
+    plain = shapely.simplify(area, tolerance_m, preserve_topology=False)
+    rings = [len(shapely.get_rings(shapely.get_parts(shape))) for shape in (area, plain)]
+    if rings[0] == rings[1] and abs(plain.area - area.area) < tolerance_m * area.length:
+        return plain
+    return shapely.simplify(area, tolerance_m)
+
+
 def _smoothed(ring: Floats) -> Floats:
     """Where risk ends at a cliff the line steps along the grid. Small rings would shrink."""
     points = ring[:-1]
     for _ in range(3 if len(points) > 100 else 0):
-        points = (np.roll(points, 1, axis=0) + 2 * points + np.roll(points, -1, axis=0)) / 4
+        wrapped = np.concatenate([points[-1:], points, points[:1]])
+        points = (wrapped[:-2] + 2 * points + wrapped[2:]) / 4
     return np.vstack([points, points[:1]])

@@ -94,8 +94,9 @@ class RunStore:
     def append(self, table: str, frame: pd.DataFrame) -> None:
         """Add rows by column name. NaN and missing columns become null; unknown ones fail."""
         if len(frame):
+            columns = [pa.array(values, from_pandas=True) for _, values in frame.items()]
             # DuckDB finds the variable by its name, in half the time of registering it.
-            incoming = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)  # noqa: F841
+            incoming = pa.Table.from_arrays(columns, frame.columns.tolist())  # noqa: F841
             self.connection.execute(f"INSERT INTO {identifier(table)} BY NAME FROM incoming")
 
     def run_script(self, name: str, **parameters: Any) -> None:

@@ -85,7 +85,7 @@ def typed_frame(
     data["file"] = pd.array([file] * len(numbers), dtype=_TEXT)
     data["row"] = pd.array(numbers, dtype="int64")
     data[SOUND] = pd.array([True] * len(numbers), dtype="bool")
-    return pd.DataFrame(data)
+    return pd.DataFrame(data, copy=False)
 
 
 def _size_in(name: str) -> float:
@@ -159,7 +159,8 @@ def parse_table(
         of_rows = zip(values.get("unit", blank), printed or blank, strict=True)
         values["unit"] = [stated or header.unit_for_rows or shown for stated, shown in of_rows]
     frame = typed_frame(table, values, sheet.file, body.numbers)
-    frame.loc[sorted(body.faulty), SOUND] = False
+    if body.faulty:
+        frame.loc[sorted(body.faulty), SOUND] = False
 
     required = [column for column in table.columns.values() if column.required]
     missing = [c for c in required if not {c.name, c.unless} & header.columns.keys()]

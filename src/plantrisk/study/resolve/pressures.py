@@ -41,13 +41,14 @@ def fill_pressures(
     pumped_barg = np.fmin(standing_barg + added_bar, np.maximum(design_barg, standing_barg))
 
     too_weak = liquefied & (vapour_barg > np.maximum(design_barg, ATMOSPHERIC_BARG))
-    problems = [
-        f"At {item.temperature_c:g} C, {item.substance} stands at {barg:.3g} barg, which is over "
-        "the design pressure"
-        for item, barg in zip(items[too_weak].itertuples(), vapour_barg[too_weak], strict=True)
-    ]
-    remedy = "Give its temperature_c if it is refrigerated"
-    faults += faults_at(items[too_weak], "design_pressure_barg", problems, remedy)
+    if too_weak.any():
+        problems = [
+            f"At {item.temperature_c:g} C, {item.substance} stands at {barg:.3g} barg, which is "
+            "over the design pressure"
+            for item, barg in zip(items[too_weak].itertuples(), vapour_barg[too_weak], strict=True)
+        ]
+        remedy = "Give its temperature_c if it is refrigerated"
+        faults += faults_at(items[too_weak], "design_pressure_barg", problems, remedy)
 
     ids, tank = items["id"], items["kind"] == "tank"
     findings += [

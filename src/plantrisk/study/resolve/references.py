@@ -47,6 +47,8 @@ def link_tables(tables: Mapping[str, Parsed], parameters: Iterable[str], report:
 def _respell(frame: pd.DataFrame, column: str, known: Iterable[str] = ()) -> None:
     """Namesakes take the known spelling, or else that of the first of them."""
     exact, typed = dict.fromkeys(known), frame[column].dropna().unique().tolist()
+    if not typed:
+        return
     first = {_loose(name): name for name in reversed([*exact, *typed])}
     spelled = {name: name if name in exact else first[_loose(name)] for name in typed}
     frame[column] = frame[column].map(spelled).astype("str")
@@ -130,7 +132,8 @@ def _refuse_repeats(
     spellings: Mapping[str, Callable[[str], str]],
     report: Report,
 ) -> None:
-    rows = frame[frame[SOUND] | frame[list(key)].notna().all(axis=1)]
+    sound = frame[SOUND]
+    rows = frame if sound.all() else frame[sound | frame[list(key)].notna().all(axis=1)]
     keys = rows[[*key, "file", "row"]].copy()
     for name, spell in spellings.items():
         keys[name] = keys[name].map({text: spell(text) for text in keys[name].dropna().unique()})

@@ -246,7 +246,7 @@ def resolve_substances(equipment: pd.DataFrame, overrides: pd.DataFrame) -> Reso
     `substances` table. Without faults, every item has the properties that its phase needs.
     """
     catalogue = _Catalogue()
-    for row in overrides.to_dict("records"):
+    for row in overrides.to_dict("records") if len(overrides) else ():
         if pd.notna(row["name"]):
             catalogue.define({str(k): v for k, v in row.items() if pd.notna(v)})
     faults = catalogue.faults
@@ -255,8 +255,9 @@ def resolve_substances(equipment: pd.DataFrame, overrides: pd.DataFrame) -> Reso
     typed = equipment["substance"].dropna().unique()
     found = {name: entry for name in typed if (entry := catalogue.get(name))}
     remedies = {name: catalogue.remedy(name) for name in typed if name not in found}
-    for item in equipment[equipment["substance"].isin(list(remedies))].itertuples():
-        faults.append(_item_fault(item, "Unknown substance", remedies[item.substance]))
+    if remedies:
+        for item in equipment[equipment["substance"].isin(list(remedies))].itertuples():
+            faults.append(_item_fault(item, "Unknown substance", remedies[item.substance]))
 
     entries: dict[str, Properties] = {}
     for entry in found.values():
@@ -266,10 +267,17 @@ def resolve_substances(equipment: pd.DataFrame, overrides: pd.DataFrame) -> Reso
     equipment = equipment.assign(substance=equipment["substance"].map(lambda n: names.get(n, n)))
     equipment = settle_phases(equipment, substances, faults, findings)
 
-    for name, items in equipment[equipment["substance"].isin(list(entries))].groupby("substance"):
-        entry = entries[str(name)]
-        findings += [Finding("warning", text, tuple(items["id"])) for text in _warnings(entry)]
-        for item in items.dropna(subset="phase").drop_duplicates("phase").itertuples():
+    holders: dict[str, list[Any]] = {name: [] for name in sorted(entries)}
+    for item in equipment[["id", "substance", "phase", "file", "row"]].itertuples():
+        if item.substance in holders:
+            holders[item.substance].append(item)
+    for name, items in holders.items():
+        entry, ids = entries[name], tuple(item.id for item in items)
+        findings += [Finding("warning", text, ids) for text in _warnings(entry)]
+        first_in_phase: dict[str, Any] = {}
+        for item in (item for item in items if pd.notna(item.phase)):
+            first_in_phase.setdefault(item.phase, item)
+        for item in first_in_phase.values():
             if missing := _missing(entry, item.phase):
                 problem = f"As {item.phase.replace('_', '-')}, {name} needs {', '.join(missing)}"
                 faults.append(_item_fault(item, problem, "Add that to the substances table"))
