@@ -1,7 +1,8 @@
 # The first target that needs it installs the project into .venv, at the tested versions.
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt -e
+PIP := $(BIN)/python -m pip --disable-pip-version-check
+INSTALL := $(PIP) install --quiet --no-compile -c constraints.txt
 PYTEST := $(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
 # pip would spend most of its time on bytecode for modules that are never imported. Python writes
 # it for the others as it goes.
@@ -47,15 +48,20 @@ windows: .venv/.dev
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
+# uv takes a fifth of pip's time. It does not read pip's settings, so it is not used where they
+# name another index.
+INSTALL_WITH_UV := ! $(PIP) config list | grep -Eq '[.](index-url|no-index)=' \
+	&& $(INSTALL) uv && $(BIN)/uv pip install --quiet --python $(BIN)/python -c constraints.txt
+
 .venv/.product: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing into .venv; this is done once."
-	$(INSTALL) .
+	{ $(INSTALL_WITH_UV) -e .; } || $(INSTALL) -e .
 	touch $@
 
 .venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) '.[dev]'
+	$(INSTALL) -e '.[dev]'
 	touch $@ .venv/.product
 
 .venv/.bench: .venv/.dev
-	$(INSTALL) '.[dev,bench]'
+	$(INSTALL) -e '.[dev,bench]'
 	touch $@

@@ -1,5 +1,6 @@
 import importlib
 import sys
+from subprocess import PIPE, Popen
 
 import pytest
 from numba.core import caching
@@ -70,3 +71,18 @@ def test_a_kernel_runs_where_no_cache_can_be_written(monkeypatch):
         return 2 * number
 
     assert double(21) == 42
+
+
+def test_of_two_processes_that_need_a_kernel_at_once_only_one_compiles_it(load, tmp_path):
+    load(factor=2, shift=1)
+    script = (
+        "from kernels.main import scaled; print(flush=True); input(); "
+        "print(scaled(10), len(scaled.stats.cache_misses))"
+    )
+    command = [sys.executable, "-c", script]
+    both = [Popen(command, cwd=tmp_path, stdin=PIPE, stdout=PIPE, text=True) for _ in range(2)]
+    for process in both:
+        process.stdout.readline()
+    for process in both:
+        print(file=process.stdin, flush=True)
+    assert sorted(process.communicate()[0] for process in both) == ["22 0\n", "22 1\n"]

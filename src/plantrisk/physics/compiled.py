@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, ParamSpec, TypeVar, cast
@@ -11,6 +12,7 @@ import numba
 import numpy as np
 from filelock import FileLock
 from numba.core.caching import FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
@@ -63,11 +65,25 @@ def _cached(function: Callable[P, R], **options: bool) -> Callable[P, R]:
     # Where neither the installation nor the home folder can be written, compile on each run.
     with suppress(RuntimeError):
         kernel._cache = _Cache(function)
+        kernel.compile = partial(_in_turn, kernel.compile, kernel._cache)
     return cast(Callable[P, R], kernel)
+
+
+def _in_turn(load_or_compile: Callable[[Any], Any], cache: "_Cache", signature: Any) -> Any:
+    """A process that needs a kernel while another compiles it waits, and finds it in the cache.
+
+    Locks are taken from caller to callee, and numba's own first, so no wait is mutual.
+    """
+    with global_compiler_lock, FileLock(cache.lock_file):
+        return load_or_compile(signature)
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]
     """Numba watches only a kernel's own file. This also watches all that it compiles in."""
+
+    @property
+    def lock_file(self) -> Path:
+        return Path(self.cache_path, f"{self._impl.filename_base}.lock")
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
         digest = hashlib.sha256()
@@ -84,8 +100,7 @@ class _Cache(FunctionCache):  # type: ignore[misc]
     def save_overload(self, signature: Any, result: Any) -> None:
         # When another process has just cached a caller of this kernel, numba links to the copy
         # in there and has no code of its own to save. The kernel works all the same.
-        # Without the lock, two processes could give one file to two signatures.
-        with suppress(RuntimeError), FileLock(Path(self.cache_path, "kernels.lock")):
+        with suppress(RuntimeError):
             super().save_overload(signature, result)
 
 

@@ -312,7 +312,9 @@ def _follow(
         fresh_kg *= 1 - sunk_kg / pool_kg
         pool_kg = pool_kg - gone_kg - sunk_kg if wet == 1 else 0.0
         soaked_kg += sunk_kg
-        steps[:, i] = gone_kg / step_s, area_m2, next_k, -np.expm1(-z)
+        # One by one: assigning to a slice takes seconds to compile, for its error message.
+        steps[0, i], steps[1, i] = gone_kg / step_s, area_m2
+        steps[2, i], steps[3, i] = next_k, -np.expm1(-z)
     return soaked_kg, pool_kg + mass_kg - fed_kg
 
 
@@ -333,4 +335,5 @@ def _follow_all(
         if np.isnan(needed):
             steps[:, row], totals[:, row] = np.nan, np.nan
         else:
-            totals[:, row] = _follow(pool, soaking_m_s[row], times_s, conduction, steps[:, row])
+            ends_kg = _follow(pool, soaking_m_s[row], times_s, conduction, steps[:, row])
+            totals[0, row], totals[1, row] = ends_kg
