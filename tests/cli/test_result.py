@@ -51,15 +51,14 @@ def test_explain_fits_50_lines_and_all_gives_the_rest(plant_a_out, columns, caps
     assert "Risk by outcome" in invoke(capsys, "explain", plant_a_out, name, "--all").out
 
 
-def test_warnings_rank_by_the_risk_that_they_touch_and_what_they_say():
-    beyond = "It lies outside the data behind the model."
+def test_warnings_rank_by_the_risk_that_they_touch_and_their_kind():
     expected = [
-        ("The study has no data for flood. That risk is unknown, not zero.", []),
-        ("No parts are counted, so leaks are missing from the results.", ["none"]),
-        (f"{beyond} Often.", ["large"]),
-        ("Check the units of both.", ["small"]),
-        ("Shares that do not add up to 1 are rescaled.", []),
-        (f"{beyond} This concerns outcomes of 1e-06 per year, at large.", ["large"]),
+        ("1", [], "left_out", None),
+        ("2", ["none"], "left_out", None),
+        ("3", ["large"], "approximate", None),
+        ("4", ["small"], "suspect", None),
+        ("5", [], "note", None),
+        ("6", ["large"], "approximate", 1e-6),
     ]
     with duckdb.connect() as connection:
         connection.execute("""
@@ -68,9 +67,14 @@ def test_warnings_rank_by_the_risk_that_they_touch_and_what_they_say():
                                          deaths_per_year DOUBLE);
             INSERT INTO equipment_risk VALUES ('large', 1e-3, 9), ('small', 1, 1), ('none', 0, 0);
             CREATE TABLE started_risk AS FROM equipment_risk;
-            CREATE TABLE findings (level TEXT, message TEXT, equipment_ids TEXT[])""")
-        connection.executemany("INSERT INTO findings VALUES ('warning', ?, ?)", expected[::-1])
-        assert [caution[:2] for caution in ranked_warnings(connection)] == expected
+            CREATE TABLE findings (level TEXT, message TEXT, equipment_ids TEXT[], kind TEXT,
+                                   outcomes_per_year DOUBLE)""")
+        connection.executemany(
+            "INSERT INTO findings VALUES ('warning', ?, ?, ?, ?)", expected[::-1]
+        )
+        assert "".join(caution.message for caution in ranked_warnings(connection)) == "123456"
+        connection.execute("ALTER TABLE findings DROP kind")  # As earlier releases wrote it.
+        assert "".join(caution.message for caution in ranked_warnings(connection)) == "513462"
 
 
 def test_what_plant_a_leaves_out_outranks_what_was_tidied(plant_a_out):

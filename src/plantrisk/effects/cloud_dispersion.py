@@ -17,6 +17,10 @@ NO_SOURCE = (
     "A cloud is left out because its substance has no molar_mass_g_mol, or neither a "
     "boiling_point_c nor a vapour_pressure_kpa (0 if it does not evaporate)."
 )
+UNCLASSIFIED = {
+    hazard: f"A cloud is left out because it is unknown whether its substance is {hazard}."
+    for hazard in ("toxic", "flammable")
+}
 SOLID = "A cloud of dust or fume from a solid has no model, and is left out."
 CALM = "The dispersion model does not hold in a wind under 1 m/s, so clouds take 1 m/s."
 POOL_CAPPED = (
@@ -58,8 +62,7 @@ class Dispersion:
         self.active = wanted & ~self.unknown
 
         self.caveats: dict[str, Flags] = {}
-        message = f"A cloud is left out because it is unknown whether its substance is {hazard}."
-        self.caveat(message, unclassified)
+        self.caveat(UNCLASSIFIED[hazard], unclassified)
         self.caveat(SOLID, wanted & solid)
         self.caveat(NO_SOURCE, self.unknown & ~solid & ~unclassified)
         self.caveat(POOL_CAPPED, self.active & self.sources.pool_capped)

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from plantrisk.effects import cloud_dispersion, clouds
 from plantrisk.effects.scenarios import NO_MODEL
 from plantrisk.plant.arrays import Ints
-from plantrisk.plant.errors import Finding, name_some
+from plantrisk.plant.errors import Finding, Kind, name_some
 
 SCREENING = Finding(
     "assumption",
@@ -25,6 +26,18 @@ _UNMODELLED = {
     "explosion": "the explosion of a solid, or of a liquid that is not known to burn",
     "overpressure": "the burst of a vessel that holds a solid, or a liquid under a gas blanket",
     "toxic_cloud": "the smoke of a fire",
+}
+# The caveats that say more than that a model is stretched.
+_KINDS: dict[str, Kind] = {
+    **dict.fromkeys(cloud_dispersion.UNCLASSIFIED.values(), "left_out"),
+    cloud_dispersion.NO_SOURCE: "left_out",
+    cloud_dispersion.SOLID: "left_out",
+    clouds.NO_PROBIT: "left_out",
+    clouds.NO_LFL: "left_out",
+    cloud_dispersion.POOL_CAPPED: "understated",
+    clouds.HARM_TOO_FAR: "understated",
+    clouds.NO_ENDPOINT: "note",
+    clouds.ENDPOINT_TOO_FAR: "note",
 }
 
 
@@ -44,6 +57,7 @@ def effect_findings(
             "Some flammable clouds reach beyond their release's own fire, but their event tree has "
             "no delayed ignition, so no flash fire or cloud explosion is in the risk to people. "
             'To count them, set event_trees = "generic".',
+            "left_out",
         )
     for outcome, rows in unmodelled(cases).groupby("outcome"):
         what = _UNMODELLED.get(outcome, f"a {outcome.replace('_', ' ')} {_UNKNOWN}")
@@ -54,11 +68,12 @@ def effect_findings(
             rows,
             f"There is no model for {what}, so its harm is missing from the effect distances and "
             f"the risk to people (outcome {outcome}).{remedy}",
+            "left_out",
         )
     for sentence, parts in caveats.items():
         rows = cases[cases["scenario_id"].isin(np.concatenate(parts))]
         if rows["frequency_per_year"].any():
-            yield _about(rows, sentence)
+            yield _about(rows, sentence, _KINDS.get(sentence, "approximate"))
 
     unused = given[~given["given_id"].isin(cases["given_id"])]
     if len(unused):
@@ -67,10 +82,11 @@ def effect_findings(
             f"{unused['file'].iloc[0]}, row {name_some(list(unused['row']))}: the distance is "
             "never used, because that release has no such outcome. See the outcomes table.",
             tuple(unused["equipment"].unique()),
+            "unused",
         )
 
 
-def _about(rows: pd.DataFrame, sentence: str) -> Finding:
+def _about(rows: pd.DataFrame, sentence: str, kind: Kind) -> Finding:
     rows = rows.drop_duplicates("case_id") if "case_id" in rows else rows
     names = tuple(rows["equipment_id"].unique())
     frequency = rows["frequency_per_year"].sum()
@@ -78,4 +94,6 @@ def _about(rows: pd.DataFrame, sentence: str) -> Finding:
         "warning",
         f"{sentence} This concerns outcomes of {frequency:.3g} per year, at {name_some(names)}.",
         names,
+        kind,
+        float(frequency),
     )

@@ -56,11 +56,13 @@ def earthquake_events(seismic: pd.DataFrame, items: pd.DataFrame, method: Method
             items.index[classes.isna()],
             "No seismic class fits the kind of <items>, so earthquakes do not damage them "
             "directly in these results. Name a seismic_class to include them.",
+            kind="left_out",
         ),
         *finding_for(
             unrated.index,
             f"The seismic table has no row for class {name_some(sorted(set(unrated)))}, so "
             "earthquakes do not damage <items> directly in these results. Add the rows.",
+            kind="left_out",
         ),
     )
     return Events(pd.concat(levels).sort_index(kind="stable"), findings)

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
-from plantrisk.plant.errors import Finding, name_some
+from plantrisk.plant.errors import Finding, Kind, name_some
 
 
 class Events(NamedTuple):
@@ -20,8 +20,11 @@ class Events(NamedTuple):
 
 
 def finding_for(
-    ids: Iterable[str], message: str, level: Literal["warning", "assumption"] = "warning"
+    ids: Iterable[str],
+    message: str,
+    level: Literal["warning", "assumption"] = "warning",
+    kind: Kind = "approximate",
 ) -> Iterator[Finding]:
     """One finding for these items, if there are any. `<items>` in the message names them."""
     if unique := tuple(dict.fromkeys(ids)):
-        yield Finding(level, message.replace("<items>", name_some(unique)), unique)
+        yield Finding(level, message.replace("<items>", name_some(unique)), unique, kind)

@@ -21,5 +21,6 @@ def flood_events(flood: pd.DataFrame, items: pd.DataFrame, method: Method) -> Ev
         items.index.difference(flood["equipment"], sort=False),
         "The flood table has no row for <items>, so their flood risk is unknown and counts as "
         "none. Add a row, with zeros if a flood cannot harm the item.",
+        kind="left_out",
     )
     return Events(rows, tuple(findings))

@@ -38,6 +38,7 @@ def parts_count_events(
         items.index.difference(counts["equipment"], sort=False),
         "No parts are counted for <items>, so leaks from their own parts are missing from the "
         "results. Add rows to parts_count.",
+        kind="left_out",
     )
     if standard:
         bursts = rows["equipment_id"][rows["release"] == RUPTURE]
@@ -48,5 +49,6 @@ def parts_count_events(
             vessels.difference(bursts, sort=False),
             "The parts count of <items> replaces their standard frequencies, and has no rupture "
             "and no tank fire. List those in other_events, or the largest accidents are missing.",
+            kind="left_out",
         )
     return Events(rows.assign(hazard="parts_count"), tuple(findings))

@@ -69,4 +69,5 @@ def _too_long(items: pd.DataFrame, length_m: Floats) -> Iterator[Finding]:
         items.index[length_m > 2 * SPACING_M * MOST_POINTS],
         f"The leaks of <items> are shared among {MOST_POINTS} points over {2 * SPACING_M:g} m "
         "apart, so the risk between the points is too low. List the line in shorter parts.",
+        kind="understated",
     )

@@ -136,10 +136,12 @@ def _doubts(releases: pd.DataFrame, inventory_kg: Floats) -> Iterator[Finding]:
         ids[(releases["rate_kg_s"] == 0) & releases["hole_mm"].notna()],
         "Nothing flows through a hole in <items>, as there is no pressure or head to drive it. "
         "Check pressure_barg and inventory_kg.",
+        kind="suspect",
     )
     yield from finding_for(
         ids[(releases["mass_kg"] > inventory_kg) & releases["feed_kg_s"].isna()],
         "An event at <items> releases more than the inventory. Its mass_kg is used as given.",
+        kind="suspect",
     )
 
 

@@ -48,13 +48,28 @@ class UserError(Exception):
     """The base of every error that is the user's to mend. The command exits with status 2."""
 
 
+Kind = Literal[
+    "left_out",  # Some risk is missing altogether.
+    "understated",  # A figure is too low.
+    "suspect",  # An input looks wrong, and could be so by powers of ten.
+    "unused",  # The study says something that has no effect.
+    "approximate",  # A default, or a model beyond its range: it may err either way.
+    "note",  # No figure is in doubt, or the verdict says so already.
+]
+
+
 @dataclass(frozen=True)
 class Finding:
-    """Something to know before trusting a figure. No `equipment_ids` means the whole site."""
+    """Something to know before trusting a figure. No `equipment_ids` means the whole site.
+
+    Warnings rank by their `kind`. One that is about some outcomes only gives their frequency.
+    """
 
     level: Literal["warning", "assumption"]
     message: str
     equipment_ids: tuple[str, ...] = ()
+    kind: Kind = "approximate"
+    outcomes_per_year: float | None = None
 
 
 class StudyError(UserError):

@@ -98,6 +98,7 @@ def _too_frequent(model: Model) -> Iterator[Finding]:
                 "a year start only one cascade, so there the domino is too low. Check the "
                 "frequencies, or give a hazard curve.",
                 tuple(ids),
+                kind="understated",
             )
 
 

@@ -36,7 +36,7 @@ def run(store: RunStore) -> None:
             "The risk to people is incomplete, so no criterion can be met, and a risk of 0 may "
             f"not be 0. Left out: {left_out(gaps)}."
         )
-        store.add_findings([Finding("warning", message)])
+        store.add_findings([Finding("warning", message, kind="note")])
     if len(receptors := store.read("receptors")):
         _judge(store, receptors, gaps, complete)
     _judge_environment(store, gaps)

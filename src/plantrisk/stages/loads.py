@@ -121,6 +121,7 @@ def _findings(
         "No boilover of <items> is counted, because the boiling range of the fuel is unknown. "
         f"Give boiling_range_k in the substances table: {LEAST_BOILING_RANGE_K:g} or more for a "
         "crude or heavy oil, and 0 for a pure compound.",
+        kind="left_out",
     )
     distances, given = store.input("distances"), plant.given
     for quantity, sources in ((HEAT, flames), (OVERPRESSURE, plant.bursts)):
@@ -129,6 +130,7 @@ def _findings(
             stated[~stated.isin(sources["equipment_id"].unique())],
             f"The {quantity} that the loads table gives from <items> is never used: nothing there "
             "burns or explodes so, or the escalation table gives its fire links.",
+            kind="unused",
         )
         reaching = distances["equipment"][distances["quantity"] == quantity]
         yield from finding_for(

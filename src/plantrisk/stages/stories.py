@@ -45,7 +45,7 @@ def run(store: RunStore) -> None:
                 f"ended with the {len(told.found):,} most frequent stories, not "
                 f"{method.max_stories:,}. No risk figure depends on them."
             )
-            findings.append(Finding("warning", message))
+            findings.append(Finding("warning", message, kind="note"))
 
     stories.sort(key=lambda story: (-story[3], *story[:3]))
     rows = [(number, *story[:4]) for number, story in enumerate(stories, start=1)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from plantrisk.plant.errors import Fault, Finding
+from plantrisk.plant.errors import Fault, Finding, Kind
 
 
 @dataclass
@@ -22,8 +22,10 @@ class Report:
             else:
                 self.findings.append(remark)
 
-    def warn(self, message: str, equipment_ids: Iterable[str] = ()) -> None:
-        self.findings.append(Finding("warning", message, tuple(equipment_ids)))
+    def warn(
+        self, message: str, equipment_ids: Iterable[str] = (), kind: Kind = "approximate"
+    ) -> None:
+        self.findings.append(Finding("warning", message, tuple(equipment_ids), kind))
 
 
 def faults_at(

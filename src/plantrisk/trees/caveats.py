@@ -39,6 +39,7 @@ def _of_events(situation: Situation) -> Iterator[Finding]:
     yield from finding_for(
         situation.ids(fire & ~burns),
         "An event at <items> is a fire, but the substance is not known to burn, so it disperses.",
+        kind="understated",
     )
     yield from finding_for(
         situation.ids(situation.empty & burns & situation.may_ignite),
@@ -53,6 +54,7 @@ def _of_events(situation: Situation) -> Iterator[Finding]:
         ),
         "An event at <items> is given as igniting, but its hazard allows no fire, so it only "
         "disperses. Change [method.sequences] to let it ignite.",
+        kind="understated",
     )
     yield from finding_for(
         situation.ids(
@@ -61,6 +63,7 @@ def _of_events(situation: Situation) -> Iterator[Finding]:
         ),
         "An event at <items> names a critical_event, but the item is not on the aramis trees, so "
         "it does not choose the tree.",
+        kind="unused",
     )
 
 
@@ -79,12 +82,14 @@ def _of_sets(situation: Situation, values: Mapping[str, Floats], uses: Uses) -> 
         situation.ids(unknown & situation.among("event_trees", "generic")),
         "The toxicity of the contents of <items> is unknown, and the generic tree chosen has no "
         "toxic cloud. Set toxic in the substances table.",
+        kind="left_out",
     )
     always_burns = free & uses("p_delayed") & (values["p_delayed"] == 1)
     yield from finding_for(
         situation.ids(always_burns & situation.flag("toxic")),
         "Delayed ignition is certain for <items>, so their toxic contents never make a toxic "
         "cloud. Set delayed_ignition to another place to count one.",
+        kind="left_out",
     )
     yield from finding_for(
         situation.ids(situation.among("event_trees", "aramis")),
@@ -102,6 +107,7 @@ def _of_options(situation: Situation, uses: Uses) -> Iterator[Finding]:
         yield from finding_for(
             [item for item in situation.ids(given) if item not in used],
             f"The column {name} does nothing for <items>, since none of their event trees uses it.",
+            kind="unused",
         )
 
 
@@ -135,6 +141,7 @@ def late_ignition_caveats(
         "The gas of <items> does not rise, but its event tree has no delayed ignition, so no flash "
         "fire or cloud explosion is in the risk. To count them, set delayed_ignition = "
         '"by_reach".',
+        kind="left_out",
     )
     asked = by_reach(situation.items, settings.method)[situation.item]
     yield from finding_for(
@@ -163,15 +170,18 @@ def caveats(
         situation.ids(diverted & own & ~situation.flag("flammable")),
         "The study's own tree for <items> has fires, but the substance is not known to burn, so "
         "it only disperses. Set flammable in the substances table if it can burn.",
+        kind="understated",
     )
     yield from finding_for(
         situation.ids((ignition_factor < 1) & own & ~uses(*IGNITION)),
         "Ignition control does nothing for <items>, since their tree has no built-in ignition "
         "parameter for it to scale.",
+        kind="unused",
     )
     for name, value in overrides.items():
         used = set(situation.ids(uses(name)))
         yield from finding_for(
             [item for item in situation.ids(~np.isnan(value)) if item not in used],
             f"The override of {name} does nothing for <items>, since none of their trees has it.",
+            kind="unused",
         )

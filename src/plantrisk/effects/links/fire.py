@@ -139,6 +139,7 @@ def _flame_findings(fires: pd.DataFrame, own: pd.DataFrame, max_m2: float) -> It
             f"({max_m2:,.0f} m2), and is cut to that area. It has no bund, gets over its bund's "
             "wall, or has a larger bund. Raise the setting, or give any bund that is missing.",
             names,
+            kind="understated",
         )
     if names := _names(own[~own["modelled"] & own["given_id"].isna() & (own["mass_kg"] > 0)]):
         yield Finding(
@@ -147,6 +148,7 @@ def _flame_findings(fires: pd.DataFrame, own: pd.DataFrame, max_m2: float) -> It
             "its heat of combustion, density or burning rate is unknown. Those fires spread to "
             "nothing. Give the properties, or their links in the escalation table.",
             names,
+            kind="left_out",
         )
     brief = own[(own["modelled"] | own["given_id"].notna()) & (own["burns_s"] < 0)]
     brief = brief[brief["frequency_per_year"] > 0]
@@ -174,4 +176,5 @@ def _unused_rows(fires: pd.DataFrame, rows: pd.DataFrame) -> Iterator[Finding]:
             f"used, because its source ({name_some(names)}) has no jet or pool fire, or none from "
             "the release that the row names.",
             names,
+            kind="unused",
         )

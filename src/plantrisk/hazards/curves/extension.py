@@ -75,7 +75,10 @@ def _earthquake(pga_g: Floats, rate: Floats) -> Extended:
     odd = bool(min(used) < LEAST_EXPONENT or (len(pga_g) <= 4 and max(used) > MOST_EXPONENT))
     message += " The exponent is usually 2 to 4: check the points." * odd
     return Extended(
-        pga_g, rate, (down, up), (Finding("warning" if odd else "assumption", message),)
+        pga_g,
+        rate,
+        (down, up),
+        (Finding("warning" if odd else "assumption", message, kind="suspect"),),
     )
 
 
@@ -89,7 +92,7 @@ def _flood(depth_m: Floats, rate: Floats) -> Extended:
             f"The flood curve has one return period, so it is one flood of {x[-1]:g} m, and those "
             "that are shallower or deeper are left out. Add a second return period."
         )
-        findings = (Finding("warning", message),) if known.all() else ()
+        findings = (Finding("warning", message, kind="left_out"),) if known.all() else ()
         return Extended(depth_m, rate, (bool(findings), bool(findings)), findings)
     down = bool(x[0] > SHALLOWEST_M and rate[0] < MOST_FLOODS_PER_YEAR)
     up = bool(rate[-1] > RAREST_FLOOD_PER_YEAR)

@@ -60,6 +60,7 @@ def item_fragility(
         * (hazard == "earthquake" and bool((bare["kind"] == "tank").any())),
         # That only tanks have a model is the method's limit, and no slip of the study.
         "assumption" if hazard == "flood" and method.default_fragility else "warning",
+        kind="left_out",
     )
     return Events(rows.assign(hazard=hazard), tuple(findings))
 
@@ -72,6 +73,7 @@ def _in_a_flood(items: pd.DataFrame, bare: pd.DataFrame, method: Method) -> list
         bare.index[bare.index.isin(rows["equipment_id"])],
         "No flood fragility applies to <items>, so only floatation counts for them, and not "
         "buckling or sliding. Add fragility rows to include those.",
+        kind="left_out",
     )
     floating = Events(rows, (*findings, *only))
     return [floating, flooded_tanks(modelled, method)] if len(modelled) else [floating]

@@ -150,11 +150,13 @@ def _doubts(
         f"The {hazard} curve ends at {last:g}, and stronger events are counted at that intensity. "
         f"Their real strength could add more than {100 * MATTERS:g} % to a release of <items>. "
         "Extend the curve, or end it with an exceedance of 0 where the intensity has a limit.",
+        kind="understated",
     )
     yield from finding_for(
         ids[(below > MATTERS * or_worse) & (not by_rule[0])],
         f"The {hazard} curve starts at {first:g}, where <items> can already fail. Weaker events "
         "are left out, so their frequencies are too low. Extend the curve to lower intensities.",
+        kind="left_out",
     )
     hidden = (rows["frequency_per_year"] == 0) & (or_worse > 0) & (rows["event"] != FLOATATION)
     yield from finding_for(
@@ -162,4 +164,5 @@ def _doubts(
         f"A {hazard} fragility curve of <items> lies under that of a more severe release at every "
         "intensity, so its own release never happens. Each curve is the chance of its release or "
         "a worse one: check the medians.",
+        kind="suspect",
     )

@@ -107,8 +107,11 @@ class RunStore:
         self.connection.execute(path.read_text(encoding="utf-8"))
 
     def add_findings(self, findings: Iterable[Finding]) -> None:
-        rows = [(f.level, f.message, list(f.equipment_ids)) for f in dict.fromkeys(findings)]
-        self.append("findings", pd.DataFrame(rows, columns=["level", "message", "equipment_ids"]))
+        rows = [
+            vars(f) | {"kind": f.kind if f.level == "warning" else None}
+            for f in dict.fromkeys(findings)
+        ]
+        self.append("findings", pd.DataFrame(rows))
 
     def save_results(self) -> None:
         """The last step of a run. Closing would hide a checkpoint that fails on a full disk, and

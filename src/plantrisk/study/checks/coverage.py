@@ -37,4 +37,5 @@ def check(study: Study) -> Iterator[Finding]:
             "warning",
             f"The study has no data for {', '.join(missing)}. "
             "That risk is unknown, not zero, and is missing from every total.",
+            kind="left_out",
         )

@@ -195,6 +195,7 @@ def _unused(study: Study, rows: pd.DataFrame, curves: pd.DataFrame) -> Iterator[
                 "warning",
                 f"The fragility rows for {hazard} are not used: it has no curve, and its "
                 f"frequencies come from {table}.",
+                kind="unused",
             )
         else:
             names = list(curves["hazard"].unique())

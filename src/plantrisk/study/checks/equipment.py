@@ -42,4 +42,4 @@ def check(study: Study) -> Iterator[Fault | Finding]:
             f"Horizontal vessels with no length_m are taken as circles of their diameter, "
             f"which understates them as targets: {name_some(ids)}."
         )
-        yield Finding("warning", message, ids)
+        yield Finding("warning", message, ids, kind="understated")

@@ -22,7 +22,9 @@ def check(study: Study) -> Iterator[Fault | Finding]:
     if len(repeated):
         where = f"{repeated['file'].iat[0]}, row {name_some(list(repeated['row']))}"
         yield Finding(
-            "warning", f"{where}: a later row for the same item and link replaces this rule."
+            "warning",
+            f"{where}: a later row for the same item and link replaces this rule.",
+            kind="unused",
         )
 
     named = links[links["release"].notna()]

@@ -22,12 +22,14 @@ def check(study: Study) -> Iterator[Fault | Finding]:
     yield from finding_for(
         study.equipment["id"][named & ~study.equipment["id"].isin(items.index)],
         "The construction of <items> does nothing, since they take no standard frequencies.",
+        kind="unused",
     )
     if not study.settings.method.standard_frequencies:
         if len(changes):
             yield Finding(
                 "warning",
                 f"{changes['file'].iat[0]} is not used, since standard_frequencies is false.",
+                kind="unused",
             )
         return
     found = constructions(items) if len(items) else pd.DataFrame({"set": [], "choices": []})

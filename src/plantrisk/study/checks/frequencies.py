@@ -33,7 +33,7 @@ def _shares(study: Study) -> Iterator[Fault | Finding]:
             f"{n} ({t:.6g})" for n, t in zip(typicals["typical"][near], total[near], strict=True)
         ]
         message = f"Shares of hole sizes that do not add up to 1 are rescaled: {name_some(sums)}."
-        yield Finding("warning", message)
+        yield Finding("warning", message, kind="note")
 
 
 def _seismic_percent(study: Study) -> Iterator[Finding]:
@@ -51,4 +51,5 @@ def _seismic_percent(study: Study) -> Iterator[Finding]:
             f"The yearly probabilities of seismic class {classes} "
             f"differ from the frequencies by more than {_PERCENT_TOLERANCE:.0%}. "
             "The frequencies are used.",
+            kind="note",
         )

@@ -56,7 +56,7 @@ def check(study: Study) -> Iterator[Fault | Finding]:
             lacks = "" if deliberate else f", without {_MODELS[meant]}"
             added = f" Its risk is added to that of {meant}." if meant in with_data else ""
             message = f'"{name}" counts as a hazard of its own, not as {meant}{lacks}.{added}'
-            yield Finding("warning", f"{first['file'].iat[0]}: {message}")
+            yield Finding("warning", f"{first['file'].iat[0]}: {message}", kind="suspect")
     yield from _namesakes(list({fold(name): name for name in own["hazard"]}.values()))
     yield from _listed_twice(study)
 
@@ -80,7 +80,7 @@ def _namesakes(names: list[str]) -> Iterator[Finding]:
         earlier = [other for other in names[:index] if re.findall(r"\d+", other) == numbers]
         if close := nearest(name, earlier, cutoff=0.88):
             message = f'"{close}" and "{name}" count as two hazards. If they are one, spell it so.'
-            yield Finding("warning", message)
+            yield Finding("warning", message, kind="suspect")
 
 
 def _listed_twice(study: Study) -> Iterator[Finding]:
@@ -95,4 +95,4 @@ def _listed_twice(study: Study) -> Iterator[Finding]:
                 f"other_events and {name} both give {hazard} events for {name_some(both)}. "
                 "They add up, so give no event in both."
             )
-            yield Finding("warning", message, both)
+            yield Finding("warning", message, both, kind="suspect")

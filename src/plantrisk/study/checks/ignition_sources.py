@@ -21,4 +21,5 @@ def check(study: Study) -> Iterator[Fault | Finding]:
             "warning",
             f"{sources['file'].iat[0]} is not used. To count its sources, set "
             'delayed_ignition = "by_reach" under [method].',
+            kind="unused",
         )

@@ -56,7 +56,7 @@ def _far_items(items: pd.DataFrame) -> Iterator[Finding]:
             f"Far from the middle of the plant: {name_some(named)}. "
             "Check the coordinates, since a misplaced item loses its domino links."
         )
-        yield Finding("warning", message, ids)
+        yield Finding("warning", message, ids, kind="suspect")
 
 
 def _stray_pipes(items: pd.DataFrame) -> Iterator[Finding]:
@@ -64,6 +64,7 @@ def _stray_pipes(items: pd.DataFrame) -> Iterator[Finding]:
     yield from finding_for(
         pipes["id"][pipes["length_m"] > _LONGEST_PIPE_M],
         f"Pipes of over {_LONGEST_PIPE_M / 1e3:g} km: <items>. Check the coordinates of both ends.",
+        kind="suspect",
     )
 
 
@@ -80,6 +81,7 @@ def _scattered(items: pd.DataFrame) -> Iterator[Finding]:
             "warning",
             f"The typical item is {gap_m / 1e3:.1f} km from its nearest neighbour, and so has no "
             "domino links. If x and y are not in metres, say so in their headers: x [mm].",
+            kind="suspect",
         )
 
 
@@ -90,6 +92,7 @@ def _wrong_sizes(items: pd.DataFrame, footprints: Shapes) -> Iterator[Finding]:
         items["id"][upright & ((ratio > _AREA_RATIO) | (ratio < 1 / _AREA_RATIO))],
         "The drawn footprint of <items> is far from the size that diameter_m gives. Check the "
         "units of both.",
+        kind="suspect",
     )
 
 
@@ -105,6 +108,7 @@ def _far_people(items: pd.DataFrame, people: pd.DataFrame) -> Iterator[Finding]:
             "warning",
             f"The nearest people of {people['file'].iat[0]} are {nearest_m / 1e3:.0f} km from the "
             "plant. Check the units and the order of their coordinates.",
+            kind="suspect",
         )
 
 
@@ -130,7 +134,7 @@ def _overlaps(items: pd.DataFrame, footprints: Shapes) -> Iterator[Finding]:
             f"Footprints overlap: {name_some(named)}. "
             "Unless they are stacked, check their positions, sizes and units."
         )
-        yield Finding("warning", message, tuple(ids[np.unique(pairs)]))
+        yield Finding("warning", message, tuple(ids[np.unique(pairs)]), kind="suspect")
 
 
 def _outside_fence(items: pd.DataFrame, fence: pd.DataFrame) -> Iterator[Finding]:
@@ -142,4 +146,4 @@ def _outside_fence(items: pd.DataFrame, fence: pd.DataFrame) -> Iterator[Finding
         ids := tuple(items["id"][~shapely.intersects_xy(site, items["x_m"], items["y_m"])])
     ):
         message = f"Outside the fence of {fence['file'].iat[0]}: {name_some(ids)}."
-        yield Finding("warning", message, ids)
+        yield Finding("warning", message, ids, kind="suspect")

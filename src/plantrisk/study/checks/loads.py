@@ -27,4 +27,5 @@ def check(study: Study) -> Iterator[Fault | Finding]:
             "warning",
             f'{loads["file"].iat[0]} is not used. Set escalation = "physical" under [method] in '
             "study.toml.",
+            kind="unused",
         )

@@ -48,6 +48,7 @@ def _frequencies(study: Study) -> Iterator[Finding]:
                     f"{rows['file'].iat[0]}, row {name_some(list(rows['row']))}: {column.name} is "
                     f"up to {rows[column.name].max():g} times a year. Check that it is no return "
                     "period, and that it lacks no power of ten.",
+                    kind="suspect",
                 )
 
 
@@ -74,17 +75,20 @@ def _inventories(study: Study) -> Iterator[Finding]:
         items["id"][(ratio > _MOST_OF_SHELL) | (ratio < _LEAST_OF_SHELL)],
         "The volume of <items> is far from what an item of that size holds. Check the units of "
         "volume_m3 and of the sizes.",
+        kind="suspect",
     )
     vessels = items["kind"].isin(["vertical_vessel", "horizontal_vessel", "sphere"])
     yield from finding_for(
         items["id"][(tanks | vessels) & (fill > _FULLEST)],
         "The inventory of <items> is over twice what fits in an item of that size. Check the units "
         "of inventory_kg and of the sizes.",
+        kind="suspect",
     )
     yield from finding_for(
         items["id"][tanks & (items["phase"] == "liquid") & (fill > 0) & (fill < _EMPTIEST)],
         "The inventory of <items> fills under a thousandth of the tank. Check that inventory_kg is "
         "not in tonnes, and that no point in it marks thousands.",
+        kind="suspect",
     )
 
 
@@ -99,18 +103,21 @@ def _bunds(study: Study) -> Iterator[Finding]:
         items["id"][covered],
         "The bund of <items> is smaller than what stands in it, which understates pools and their "
         "fires. Check bund_area_m2: it is the whole area within the walls.",
+        kind="understated",
     )
     liquid_m3, wall_m = _liquid_m3(study).where(items["phase"] == "liquid"), items["bund_height_m"]
     yield from finding_for(
         items["id"][liquid_m3 > wall_m * bund_m2],
         "The contents of <items> would overflow the bund's wall, so their pools spread beyond "
         "it. Check bund_area_m2 and bund_height_m.",
+        kind="suspect",
     )
     deep = (liquid_m3 > _DEEPEST_BUND_M * bund_m2) & wall_m.isna()
     yield from finding_for(
         items["id"][deep & ~covered],
         f"The contents of <items> would stand over {_DEEPEST_BUND_M:g} m deep in the bund, which "
         "is taken to hold their pool fires. Check bund_area_m2, and give bund_height_m.",
+        kind="suspect",
     )
 
 
@@ -122,6 +129,7 @@ def _thresholds(study: Study) -> Iterator[Finding]:
                 "warning",
                 f"{rows['file'].iat[0]}, row {name_some(list(rows['row']))}: the threshold of "
                 f"{quantity} is up to {rows['threshold'].max():g}. Check its unit.",
+                kind="suspect",
             )
 
 
@@ -138,4 +146,5 @@ def _intensities(study: Study) -> Iterator[Finding]:
                     "warning",
                     f"{rows['file'].iat[0]}, row {name_some(list(rows['row'].unique()))}: the "
                     f"{hazard} {column} is up to {rows[column].max():g} {unit}. Check its unit.",
+                    kind="suspect",
                 )

@@ -42,7 +42,9 @@ def _names(study: Study, items: pd.DataFrame, own: OwnTrees) -> Iterator[Fault |
     for name, rows in items[~items["set"].isin(known)].groupby("event_trees"):
         yield from faults_at(rows, "event_trees", "Unknown event trees", suggest(name, known))
     for name in sorted(own.keys() - set(items["set"])) if not study.incomplete else ():
-        yield Finding("warning", f"{tree_file(name)} is not used. Name it in event_trees.")
+        yield Finding(
+            "warning", f"{tree_file(name)} is not used. Name it in event_trees.", kind="unused"
+        )
 
 
 def _overrides(overrides: pd.DataFrame, items: pd.DataFrame, own: OwnTrees) -> Iterator[Fault]:

@@ -44,6 +44,7 @@ def check(study: Study) -> Iterator[Fault | Finding]:
             "warning",
             f"The discharges and drainage area of {name_some(names)} fit no usual river, so its "
             "travel times and peaks may be far out. Check that they are in m3/s and km2.",
+            kind="suspect",
         )
     guessed = given[["discharge_m3_s", "mean_discharge_m3_s", "drainage_area_km2"]].isna()
     if names := list(waters["id"][river & ~dry & guessed.any(axis=1)]):
@@ -71,6 +72,7 @@ def _intakes(study: Study, waters: pd.DataFrame) -> Iterator[Finding]:
                 f"No spill reaches the intake {name_some(names)}, which lies upstream of the site. "
                 f"If that is wrong, draw {water_id} in the direction of its flow, or give "
                 "distance_m.",
+                kind="suspect",
             )
         off_m = shapely.distance(water["shape"], shapely.points(rows[["x_m", "y_m"]].to_numpy()))
         if names := list(rows["id"][off_m > _OFF_WATER_M]):
@@ -78,4 +80,5 @@ def _intakes(study: Study, waters: pd.DataFrame) -> Iterator[Finding]:
                 "warning",
                 f"The intake {name_some(names)} lies over 1 km from {water_id} as it is drawn. "
                 "Check its position, or give distance_m.",
+                kind="suspect",
             )

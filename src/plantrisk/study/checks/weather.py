@@ -58,7 +58,11 @@ def check(study: Study) -> Iterator[Fault | Finding]:
             column="probability",
         )
     elif miss > 1e-4:
-        yield Finding("warning", f"The wind rose misses a sum of 1 by {miss:.2g} and is rescaled.")
+        yield Finding(
+            "warning",
+            f"The wind rose misses a sum of 1 by {miss:.2g} and is rescaled.",
+            kind="note",
+        )
 
     given = np.unique(rows["from_deg"])
     if len(given) > 1 and given[-1] <= _MOST_SECTORS and np.diff(given).min() < _NARROWEST_DEG:

@@ -144,6 +144,7 @@ class _Reader:
                 f"The periodic-test of {name_some(names)} gives the chance at one instant, which "
                 "is near 0 just after a test. A demand at a random time meets about half of rate "
                 "x interval.",
+                kind="understated",
             )
 
     def _claim(self, definition: _Definition) -> bool:

@@ -78,7 +78,8 @@ def _model_files(folder: Path, report: Report) -> dict[str, Path]:
         else:
             report.warn(
                 f"{file} is not used: only .xml files are read there. The tables gates and "
-                "basic_events go beside study.toml."
+                "basic_events go beside study.toml.",
+                kind="unused",
             )
     return files
 
@@ -134,7 +135,9 @@ def _drop_remarks(frame: pd.DataFrame, figure: str, report: Report) -> None:
     for column in frame.columns.intersection(["top_event", "demands_per_year"]):
         beside = frame[column].notna() & frame[figure].notna()
         for file in frame["file"][beside].unique():
-            report.warn(f"{file}: {column} is not used, since the study has no fault trees.")
+            report.warn(
+                f"{file}: {column} is not used, since the study has no fault trees.", kind="unused"
+            )
         frame[column] = frame[column].mask(beside)
 
 
@@ -189,11 +192,11 @@ def _findings(
         yield Finding("assumption", message)
     reached = {name for diagram in solution.diagrams.values() for name in diagram.events}
     if loose := [name for name in model.events if name not in reached]:
-        yield Finding("warning", f"No gate uses the basic event {name_some(loose)}.")
+        yield Finding("warning", f"No gate uses the basic event {name_some(loose)}.", kind="unused")
     for top, rows in uses.groupby("top_event", sort=False):
         if probability[top] == 0:
             message = f"The top event {top} of <items> cannot occur. Check its switches and zeros."
-            yield from finding_for(rows["equipment_id"], message)
+            yield from finding_for(rows["equipment_id"], message, kind="suspect")
         yield from finding_for(
             rows["equipment_id"][
                 rows["input_table"].ne(BARRIERS) & rows["demands_per_year"].isna()
@@ -236,4 +239,5 @@ def _dependence(solution: "Solution", uses: pd.DataFrame) -> Iterator[Finding]:
                 "to fail independently, which understates the risk. Put both under one top event, "
                 "or take no credit for the barrier.",
                 items,
+                kind="understated",
             )

@@ -119,7 +119,8 @@ def _kind(comment: str, file: str, report: Report) -> str | None:
         what = "one branch of the logic tree" if str(kind).startswith("rlz") else "a statistic"
         report.warn(
             f"{file} is not OpenQuake's mean curve, but {kind}, {what} that may lie far from the "
-            "mean. Every earthquake risk follows it. Export the mean, if the model has one."
+            "mean. Every earthquake risk follows it. Export the mean, if the model has one.",
+            kind="suspect",
         )
     return kind
 
@@ -185,7 +186,8 @@ def _nearest(
             raise UnreadableError(Fault(problem, remedy, sheet.file, sheet.numbers[sites[best]]))
         report.warn(
             f"The nearest site of {sheet.file} is {distance_km:,.0f} km from the plant, so its "
-            "curve may not hold there. Check the coordinates of both."
+            "curve may not hold there. Check the coordinates of both.",
+            kind="suspect",
         )
     return sites[best], f", {distance_km:,.1f} km from the plant"
 

@@ -66,7 +66,9 @@ class Sources:
         elif table := _exported_table(path):
             self._exports[table].append(path)
         elif stem == _WHOLE_STUDY and suffix in _WHOLE_REFUSED and self._has_workbook:
-            self._report.warn(f"{path.name} is not used, since the study's xlsx workbook is.")
+            self._report.warn(
+                f"{path.name} is not used, since the study's xlsx workbook is.", kind="unused"
+            )
         elif stem == _WHOLE_STUDY and suffix in (*_WHOLE_READ, *_WHOLE_REFUSED):
             try:
                 with opening(path):
@@ -81,21 +83,24 @@ class Sources:
                 elif fold(name) != HELP_SHEET:
                     self._warn_unused(container.label(name), name)
         elif notice := unused_export(path.name) or self._own.revision_notice(path):
-            self._report.warn(notice)
+            self._report.warn(notice, kind="unused")
         elif stem in self._known and suffix not in (*files.READABLE, ".toml"):
             self._report.warn(
                 f"{path.name} is not in a format that is read, and is not used. "
-                f"{files.remedy_for(path)}."
+                f"{files.remedy_for(path)}.",
+                kind="unused",
             )
         elif self.mapping.files:
             self._report.warn(
                 f"{path.name} is not used. To use it, add it to {SETTINGS_FILE} as [[files]], "
-                "with its name and its table."
+                "with its name and its table.",
+                kind="unused",
             )
         elif suffix == files.ZIP and not nearest(path.stem, input_tables()):
             self._report.warn(
                 f"{path.name} is not used. Unpack it, or if it holds one GIS layer, name it after "
-                "its table, as in population.zip."
+                "its table, as in population.zip.",
+                kind="unused",
             )
         elif is_misnamed:
             self._warn_unused(path.name, HOURLY, suffix)
@@ -108,7 +113,7 @@ class Sources:
         else:
             close = nearest(name, input_tables())
             hint = f' Did you mean "{close}{suffix}"?' if close else ""
-        self._report.warn(f"{label} is not recognised, and is not used.{hint}")
+        self._report.warn(f"{label} is not recognised, and is not used.{hint}", kind="unused")
 
     def sheets(self, table: InputTable) -> Iterator[tuple[Sheet, SheetMapping | None]]:
         """The sheets that study.toml maps, the table itself, then any exports that add to it.
@@ -134,7 +139,9 @@ class Sources:
             kept = usual if usual or sheets else readable
             for path in sorted(set(paths) - set(kept)):
                 used = sheets[0].file if sheets else kept[0].name
-                self._report.warn(f"{path.name} is not used, since {used} gives the same table.")
+                self._report.warn(
+                    f"{path.name} is not used, since {used} gives the same table.", kind="unused"
+                )
             paths = kept
         labels = [sheet.file for sheet in sheets] + [path.name for path in paths]
         if len(labels) > 1:
@@ -164,7 +171,9 @@ class Sources:
             raise UnreadableError(Fault(problem, remedy, path.name))
         for name in filled:
             if name not in chosen:
-                self._report.warn(f"{container.label(name)} is not used; {chosen[0]} is.")
+                self._report.warn(
+                    f"{container.label(name)} is not used; {chosen[0]} is.", kind="unused"
+                )
         sheet = sheets[chosen[0]] if chosen else Sheet(path.name, [], [])
         if len(filled) == 1:
             sheet.file = path.name
@@ -182,11 +191,19 @@ def _exported_table(path: Path) -> str | None:
 def _warn_of_subfolder(path: Path, report: Report) -> None:
     folder = path.parent
     if folder.suffix.lower() == ".gdb":
-        report.warn(f"{folder.name} is a geodatabase, and is not used. {files.remedy_for(folder)}.")
+        report.warn(
+            f"{folder.name} is a geodatabase, and is not used. {files.remedy_for(folder)}.",
+            kind="unused",
+        )
     elif not files.is_trees_folder(folder):
-        report.warn(f"The folder {folder.name} is not read. Put its table beside {SETTINGS_FILE}.")
+        report.warn(
+            f"The folder {folder.name} is not read. Put its table beside {SETTINGS_FILE}.",
+            kind="unused",
+        )
     elif path.suffix.lower() != ".toml":
-        report.warn(f"{folder.name}/{path.name} is not used: a tree is a .toml file.")
+        report.warn(
+            f"{folder.name}/{path.name} is not used: a tree is a .toml file.", kind="unused"
+        )
 
 
 def _is_read_elsewhere(path: Path, paths: list[Path]) -> bool:

@@ -37,7 +37,9 @@ def join_bunds(items: pd.DataFrame, bunds: pd.DataFrame, report: Report) -> pd.D
 
     if (bund < 0).all():
         remedy = "its coordinates" if shapely.is_geometry(shapes).any() else "the items' bund_id"
-        report.warn(f"No item stands in any bund of {bunds['file'].iat[0]}. Check {remedy}.")
+        report.warn(
+            f"No item stands in any bund of {bunds['file'].iat[0]}. Check {remedy}.", kind="suspect"
+        )
 
     drawn_m2 = pd.Series(np.where(bund >= 0, area_m2[bund], np.nan), items.index)
     given_m2 = items["bund_area_m2"]

@@ -97,7 +97,8 @@ def misplaced(given: Given, rows: Flags, frame: pd.DataFrame, site: Site, report
     elif beyond_deg.any():
         report.warn(
             f"{file} lies outside the area that {name} is meant for, at longitude "
-            f"{lon_lat[0, 0]:.2f}, latitude {lon_lat[0, 1]:.2f}. Check that the plant is there."
+            f"{lon_lat[0, 0]:.2f}, latitude {lon_lat[0, 1]:.2f}. Check that the plant is there.",
+            kind="suspect",
         )
     return outside
 

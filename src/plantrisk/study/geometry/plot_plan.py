@@ -31,7 +31,9 @@ def read_plot_plan(
         for name in [path.name for path in paths] or ["plot_plan_bounds"] * bool(
             site.plot_plan_bounds
         ):
-            report.warn(f"{name} is not used: a plot plan is plot_plan.png or plot_plan.jpg.")
+            report.warn(
+                f"{name} is not used: a plot plan is plot_plan.png or plot_plan.jpg.", kind="unused"
+            )
         return pd.DataFrame()
     image = images[0]
     try:

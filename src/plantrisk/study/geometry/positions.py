@@ -123,7 +123,9 @@ class Placer:
         self.grid = Grid(grid_around(lon, lat), LON_LAT if shown.is_geographic else layer_crs)
         self.drawing_crs = shown
         if self._site.rotation_deg and self._crs is None:
-            self._report.warn("rotation_deg is not used, since the equipment is on no local grid.")
+            self._report.warn(
+                "rotation_deg is not used, since the equipment is on no local grid.", kind="unused"
+            )
 
     def _compare(self, lon_lat: Given, placed: Shapes, frame: pd.DataFrame) -> None:
         """Where a row has two positions, the first is used, and they must agree."""
@@ -134,7 +136,8 @@ class Placer:
         if self.grid.crs is None:
             self._report.warn(
                 f"{file}: lon and lat are not used, since x and y are given. To place the plant on "
-                "the Earth, remove x and y, or give their crs or origin under [site]."
+                "the Earth, remove x and y, or give their crs or origin under [site].",
+                kind="unused",
             )
             return
         other = shapely.transform(lon_lat.shapes[both], partial(self.grid.place, crs=lon_lat.crs))
@@ -150,7 +153,8 @@ class Placer:
                 advice = _SWAPPED + (", here or in the origin under [site]" if origin else "")
             self._report.warn(
                 f"{file}, row {rows}: lon and lat lie over {_DISAGREEMENT_M:g} m from the row's "
-                f"other position, and are not used. {advice}."
+                f"other position, and are not used. {advice}.",
+                kind="suspect",
             )
 
     def _report_missing(self, frame: pd.DataFrame, missing: Flags, table: InputTable) -> None:

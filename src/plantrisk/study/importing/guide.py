@@ -78,7 +78,7 @@ def _values(
         elif not guess.choices[1:]:
             values[place] = guess.value
             if given[place] is None:
-                report.warn(_new_column(sheet.file, heading, guess, table))
+                report.warn(_new_column(sheet.file, heading, guess, table), kind="unused")
     used = {column_in(value, table) for value in values.values()} | broken
     present = set(map(plain, layout.headings.values()))
     for heading, value in entry.columns.items():
@@ -148,5 +148,5 @@ def _without_skipped(
     ]
     if numbers := [number for number, drop in zip(sheet.numbers, dropped, strict=True) if drop]:
         message = f"{sheet.file}: row {name_some(numbers)} is skipped, as {SETTINGS_FILE} says."
-        report.add([Finding("warning", message)])
+        report.add([Finding("warning", message, kind="note")])
     return _without(sheet, layout, dropped)

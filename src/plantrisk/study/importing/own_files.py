@@ -143,7 +143,9 @@ class OwnFiles:
         with suppress(UnreadableError):
             tables = recognise(part.read(), part.title)[0]
         if not tables:
-            self._report.warn(f"{part.label} is not in {SETTINGS_FILE}, and is not used.")
+            self._report.warn(
+                f"{part.label} is not in {SETTINGS_FILE}, and is not used.", kind="unused"
+            )
             return
         problem = f"This sheet looks like {tables[0]}, but is not in {SETTINGS_FILE}"
         remedy = (

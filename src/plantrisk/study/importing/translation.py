@@ -161,7 +161,8 @@ def _warn_of_merged(senses: Mapping[str, Sense | None], file: str, report: Repor
             report.warn(
                 f"{file}: {name_some([quoted(text) for text in texts])} make one {hazard} curve. "
                 "If they strike apart, that is too seldom: give one curve, with the sum of their "
-                "frequencies at each intensity."
+                "frequencies at each intensity.",
+                kind="understated",
             )
 
 

@@ -74,7 +74,8 @@ def _place(rows: pd.DataFrame, plant: Place | None, report: Report) -> Place | N
     if plant and (km := pyproj.Geod(ellps="WGS84").inv(*plant, lon, lat)[2] / 1000) > FAR_KM:
         report.warn(
             f"The station of {file} is {km:,.0f} km from the plant, so its winds may not hold "
-            "there. Check the coordinates of both, or use a nearer station."
+            "there. Check the coordinates of both, or use a nearer station.",
+            kind="suspect",
         )
     return lon, lat
 
@@ -94,7 +95,9 @@ def _utc(
         )
         report.add([Finding("assumption", message)])
     elif offset_h is not None and zoned.all():
-        report.warn(f"weather_utc_offset_h is not used, since {file} states its own clock.")
+        report.warn(
+            f"weather_utc_offset_h is not used, since {file} states its own clock.", kind="unused"
+        )
     return pd.to_datetime(rows["time"].str.removesuffix("Z")) - ahead_h * _HOUR
 
 
@@ -131,7 +134,8 @@ def _check_clock(hours: pd.DataFrame, lon: float, report: Report) -> None:
         report.warn(
             f"In {hours['file'].iat[0]} the day is warmest at about {warmest_h:.0f}:00 by the sun, "
             "not in the afternoon, so day and night may be mixed up. Check the plant's longitude, "
-            "and set weather_utc_offset_h under [site] to the file's clock."
+            "and set weather_utc_offset_h under [site] to the file's clock.",
+            kind="suspect",
         )
 
 

@@ -264,7 +264,8 @@ def _settle(
             continue
         for _, _, unused in others:
             report.warn(
-                f'{sheet.file}: column "{unused}" is not used, since "{text}" gives {name}.'
+                f'{sheet.file}: column "{unused}" is not used, since "{text}" gives {name}.',
+                kind="note",
             )
         convert = None if meaning.rank == _UNIT_MISSING else Conversion()
         if meaning.unit:
@@ -312,7 +313,8 @@ def _uncut(text: str, sheet: Sheet, table: InputTable, report: Report) -> Meanin
     if table.columns[names[0]].unit not in (None, "fraction", "deg"):
         report.warn(
             f'{sheet.file}: column "{text}" is read as {names[0]}, cut to 10 characters. '
-            "Check that it is in that unit."
+            "Check that it is in that unit.",
+            kind="suspect",
         )
     return Meaning(names[0], _ALIAS)
 

@@ -144,7 +144,8 @@ class Body:
                 self._report.add([Finding(level, message)])
         if passed:
             self._report.warn(
-                f"{sheet.file}: row {name_some(passed)} is taken as a remark, and is not used."
+                f"{sheet.file}: row {name_some(passed)} is taken as a remark, and is not used.",
+                kind="note",
             )
         names = sheet.rows[index]
         if headings:
@@ -248,7 +249,9 @@ class Body:
                 "The last columns are taken as empty."
             )
         for place in sorted(unnamed):
-            self._report.warn(f"{sheet.file}: column {place + 1} has no header, and is not used.")
+            self._report.warn(
+                f"{sheet.file}: column {place + 1} has no header, and is not used.", kind="note"
+            )
 
     def _split_number(self, row: Row, *, overflows: bool) -> str | None:
         """An unquoted decimal comma, as in 1,5E-4, in a file that commas divide."""

@@ -113,7 +113,10 @@ def _own_header(sheet: Sheet, table: InputTable, report: Report) -> tuple[Header
     header = read_header(sheet, index, units, table, report)
     for text in header.unknown:
         advice = hint(text, table)
-        report.warn(f'{sheet.file}: column "{text}" is not recognised, and is not used.{advice}')
+        report.warn(
+            f'{sheet.file}: column "{text}" is not recognised, and is not used.{advice}',
+            kind="note",
+        )
     return header, index, index + (2 if units else 1)
 
 
@@ -123,7 +126,7 @@ def parse_table(
     """Without a `guide`, the sheet has our own headers and words."""
     report.add(sheet.findings)
     if not sheet.rows:
-        report.warn(f"{sheet.file} is empty.")
+        report.warn(f"{sheet.file} is empty.", kind="unused")
         return empty_table(table)
     if guide:
         header, index, start = guided_header(sheet, guide, table, report), guide.index, guide.start
@@ -240,7 +243,10 @@ def _decimal_marks(
     }
     in_file = set().union(*own.values())
     if len(in_file) > 1:
-        report.warn(f"{sheet.file} has both decimal points and decimal commas. Check its numbers.")
+        report.warn(
+            f"{sheet.file} has both decimal points and decimal commas. Check its numbers.",
+            kind="suspect",
+        )
     # Where commas divide the fields and no number holds one, the points are decimal points.
     has_commas = any(COMMA in text for texts in doubtful.values() for text in texts)
     ordinary = sheet.delimiter == COMMA and COMMA not in in_file and not has_commas
@@ -311,7 +317,8 @@ def _read_column(
     for text, value in reader.read_otherwise.values():
         report.warn(
             f'{file}, column {name}: a cell shows "{text}" through its number format, but is '
-            f"read as {value:.15g} in the unit of its header. Check that this is meant."
+            f"read as {value:.15g} in the unit of its header. Check that this is meant.",
+            kind="suspect",
         )
     if placeholders:
         where = f"{file}, column {name}, row {name_some(placeholders)}"

@@ -51,10 +51,11 @@ def _with_inventory(items: pd.DataFrame, density_kg_m3: pd.Series, report: Repor
             items["id"][blank & gas & (items["fill"] < 1)],
             "The fill of <items> is not used, since their contents are a gas at that pressure and "
             "temperature. If they hold a liquefied gas, leave pressure_barg empty.",
+            kind="unused",
         )
     )
     empty = "The fill of <items> is 0, so they add no risk. Give the usual fill, and not one day's."
-    report.add(finding_for(items["id"][blank & (fill == 0)], empty))
+    report.add(finding_for(items["id"][blank & (fill == 0)], empty, kind="left_out"))
     inventory_kg = items["inventory_kg"].fillna(full_kg * fill)
     implied = (inventory_kg / full_kg).clip(upper=1)
     return items.assign(inventory_kg=inventory_kg, fill=fill.where(blank, implied).mask(gas))
@@ -85,6 +86,7 @@ def _with_flow(items: pd.DataFrame, density_kg_m3: pd.Series, report: Report) ->
             items["id"][~fed & (given_kg_s > 0)],
             "The flow of <items> is not used: only a pipe, a pump or a compressor is fed while it "
             "leaks. List the line that feeds it as an item of its own.",
+            kind="unused",
         )
     )
     flow_kg_s = given_kg_s.fillna(flux_kg_m2_s * np.pi / 4 * (bore_mm / 1e3) ** 2).where(fed)

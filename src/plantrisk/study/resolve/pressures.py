@@ -72,10 +72,12 @@ def fill_pressures(
             ids[blank & ~tank & (pumped_barg == 0) & (design_barg > ATMOSPHERIC_BARG)],
             "A design pressure is given for <items> but no operating one, so they leak as if "
             "unpressurised. Give pressure_barg.",
+            kind="understated",
         ),
         *finding_for(
             ids[items["pressure_barg"] > np.maximum(design_barg, ATMOSPHERIC_BARG)],
             "The pressure of <items> is over the design pressure. Check both, and their units.",
+            kind="suspect",
         ),
     ]
     compressed = (items["kind"] == "compressor") & items["phase"].isna() & (boils | is_gas)

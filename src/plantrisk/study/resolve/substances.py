@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from plantrisk.plant.errors import Fault, Finding, UserError
+from plantrisk.plant.errors import Fault, Finding, Kind, UserError
 from plantrisk.reference.substances import Properties, aliases, find, library, name_key, overlay
 from plantrisk.study.resolve.phases import settle_phases
 
@@ -190,28 +190,38 @@ def _missing(entry: Properties, phase: str) -> list[str]:
     return [key for key in needed if key not in entry]
 
 
-def _warnings(entry: Properties) -> Iterator[str]:
+def _warnings(entry: Properties) -> Iterator[tuple[Kind, str]]:
     name = entry["name"]
     if "matched" in entry:
         origin = ", with properties from the chemicals package" if "looked_up" in entry else ""
-        yield f"{entry['matched']}{origin}. Check that this is the substance you mean."
+        yield "suspect", f"{entry['matched']}{origin}. Check that this is the substance you mean."
     if "looked_up" in entry and entry.get("state") == "solid":
-        yield f"{name} is a solid at 20 C. Give an item that holds it molten the phase liquid."
+        advice = "Give an item that holds it molten the phase liquid."
+        yield "approximate", f"{name} is a solid at 20 C. {advice}"
     if "flammable" not in entry:
         yield (
-            f"Whether {name} can burn is unknown, so no fire of it is counted. "
-            "Set flammable in the substances table."
+            "left_out",
+            (
+                f"Whether {name} can burn is unknown, so no fire of it is counted. "
+                "Set flammable in the substances table."
+            ),
         )
     if "toxic" not in entry:
         effect = "no toxic cloud" if "threshold_t" in entry else "no risk value and no toxic cloud"
         yield (
-            f"The toxicity of {name} is unknown, so it gets {effect}. "
-            "Set toxic, and threshold_t if it harms people or water, in the substances table."
+            "left_out",
+            (
+                f"The toxicity of {name} is unknown, so it gets {effect}. "
+                "Set toxic, and threshold_t if it harms people or water, in the substances table."
+            ),
         )
     elif entry["toxic"] and "threshold_t" not in entry:
         yield (
-            f"{name} is toxic but has no threshold, so it gets no risk value. "
-            "Set threshold_t in the substances table."
+            "left_out",
+            (
+                f"{name} is toxic but has no threshold, so it gets no risk value. "
+                "Set threshold_t in the substances table."
+            ),
         )
 
 
@@ -273,7 +283,7 @@ def resolve_substances(equipment: pd.DataFrame, overrides: pd.DataFrame) -> Reso
             holders[item.substance].append(item)
     for name, items in holders.items():
         entry, ids = entries[name], tuple(item.id for item in items)
-        findings += [Finding("warning", text, ids) for text in _warnings(entry)]
+        findings += [Finding("warning", text, ids, kind) for kind, text in _warnings(entry)]
         first_in_phase: dict[str, Any] = {}
         for item in (item for item in items if pd.notna(item.phase)):
             first_in_phase.setdefault(item.phase, item)
@@ -286,5 +296,5 @@ def resolve_substances(equipment: pd.DataFrame, overrides: pd.DataFrame) -> Reso
     for name in dict.fromkeys(entry["name"] for entry in catalogue.defined.values()):
         if name_key(name) not in used:
             message = f"The substances table describes {name}, which no item holds."
-            findings.append(Finding("warning", message))
+            findings.append(Finding("warning", message, kind="unused"))
     return Resolved(equipment, substances, faults, findings)

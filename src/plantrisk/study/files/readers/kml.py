@@ -51,7 +51,7 @@ def read_kml(path: Path, max_rows: int, *, has_ids: bool) -> Sheet:
     sheet.is_layer, sheet.crs = True, "OGC:CRS84"
     if root.find(".//{*}NetworkLink") is not None:
         message = f"{path.name} links to other files, which are not read."
-        sheet.findings.append(Finding("warning", message))
+        sheet.findings.append(Finding("warning", message, kind="unused"))
     return sheet
 
 

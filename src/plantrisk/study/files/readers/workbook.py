@@ -103,7 +103,7 @@ class Workbook:
                 "struck is still read, so delete it if it no longer holds. Of a cell that is "
                 "partly struck, only the rest is read."
             )
-            sheet.findings.append(Finding("warning", message))
+            sheet.findings.append(Finding("warning", message, kind="suspect"))
         return sheet
 
     def _tell_of_zeros(self, sheet: Sheet, rows: list[list[Cell]], hidden: Hidden) -> None:
@@ -116,7 +116,7 @@ class Workbook:
                 "is read as its saved value, 0. The workbook asks to be recalculated, so if that "
                 "is wrong, open it in Excel and save it."
             )
-            sheet.findings.append(Finding("warning", message))
+            sheet.findings.append(Finding("warning", message, kind="suspect"))
 
     def _reveal(self, rows: list[list[Cell]], hidden: Hidden) -> None:
         for (row, column), text in hidden.texts.items():
