@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from plantrisk.cli.fitting import Lines, Part, caution_text, fit, gap, narrow_table, sentences
 from plantrisk.cli.terminal import bullet, table, width, wrap
 from plantrisk.store.queries.bands import chance_text
-from plantrisk.store.queries.explanation import Explanation, Row, Section, cut
+from plantrisk.store.queries.explanation import Explanation, Section, cut
+from plantrisk.store.queries.item_queries import Row
 
 MOST_LINES = 50
 _MOST_ROWS, _MOST_NAMES = 8, 3

@@ -15,6 +15,14 @@ SELECT what, remedy, blocks_verdict,
        coalesce(list(equipment_id ORDER BY rowid) FILTER (equipment_id NOT NULL), [])
 FROM not_assessed GROUP BY ALL ORDER BY min(rowid)
 """
+_UNLISTED = """
+SELECT equipment_id, hazard FROM missing_data WHERE equipment_id = coalesce($1, equipment_id)
+"""
+_UNIGNITED = """
+SELECT equipment_id, hazard FROM not_assessed JOIN hazards USING (hazard)
+WHERE equipment_id = coalesce($1, equipment_id) AND NOT ignites AND frequency_per_year > 0
+"""
+_FROM_FIRE = ("fire_per_year", "burnt_kg_per_year", *HARM_TO_PEOPLE)
 
 
 @dataclass(frozen=True)
@@ -130,3 +138,26 @@ def read_assessment(connection: Connection) -> Assessment:
     omissions = [Omission(*row) for row in connection.execute(_OMISSIONS).fetchall()]
     rows = connection.execute("SELECT name FROM criteria WHERE measure = 'environment'")
     return Assessment(verdicts, omissions, [name for (name,) in rows.fetchall()])
+
+
+@dataclass(frozen=True)
+class HazardGaps:
+    """Pairs of item and hazard: with no data on its own releases, or with no ignition of them."""
+
+    unlisted: set[tuple[str, str]]
+    unignited: set[tuple[str, str]]
+
+    def bear_on(self, item: str, hazard: str, measure: str) -> bool:
+        if (item, hazard) in self.unlisted:
+            return measure != "domino_per_year"
+        return measure in _FROM_FIRE and (item, hazard) in self.unignited
+
+
+def read_hazard_gaps(connection: Connection, item: str | None = None) -> HazardGaps:
+    """Of one item, or of all."""
+
+    def pairs(sql: str) -> set[tuple[str, str]]:
+        return set(connection.execute(sql, [item]).fetchall())
+
+    stored = columns_of(connection, "not_assessed")
+    return HazardGaps(pairs(_UNLISTED), pairs(_UNIGNITED) if stored else set())
