@@ -114,17 +114,42 @@ def test_a_sheet_says_why_it_is_empty_or_cut(tmp_path, monkeypatch):
     assert {"=B2 <&>", "=C3"} <= {cell.value for cell in cells if cell.data_type == "s"}
 
 
+def test_a_0_that_a_gap_could_add_to_reads_not_assessed(tmp_path, monkeypatch):
+    monkeypatch.setattr("plantrisk.outputs.workbook.xlsx._BATCH_ROWS", 2)
+    study = write_study(
+        tmp_path / "study",
+        equipment=[item("A"), item("B", 5000), item("unrated", 9000)],
+        human_error=[event(name, "5mm", 1e-4) for name in "AB"],
+        flood=[{"equipment": "A", "floatation_per_year": 1e-3, "buckling_per_year": 0}],
+    )
+    with staged(study, "ranking") as store:
+        workbook.run(store)
+    book = openpyxl.load_workbook(store.folder / "results.xlsx")
+
+    def marked(sheet, column, keys=("equipment_id", "hazard")):
+        header, *rows = book[sheet]
+        rows = [dict(zip((cell.value for cell in header), row, strict=True)) for row in rows]
+        found = [row for row in rows if row[column].number_format.endswith(';"not assessed"')]
+        assert all(row[column].value == 0 for row in found)
+        return {" ".join(row[key].value for key in keys) for row in found}
+
+    unknown = {"B flood", "unrated flood", "unrated human_error"}
+    assert marked("Risk by hazard", "total_per_year") == unknown
+    assert marked("Risk by hazard", "fire_per_year") == unknown | {"A flood"}
+    assert marked("Ranking", "total_per_year", ["equipment_id"]) == {"unrated"}
+
+
 def test_no_text_becomes_a_formula_a_link_or_a_number(tmp_path):
     texts = ["=1+1", "+A1", "@SUM(A1)", "007", "https://example.org", "{=A1}", "<r>a&b</r>"]
     texts += ["é\x07", "_x0041_", " a\r\nb ", "]]>&amp;", "\uffff😀"]
-    path = tmp_path / "book.xlsx"
-    write_xlsx(path, [Sheet("Text", pa.table({"=id": [*texts, "x" * 40_000]}))], "Text", "", "")
+    path, long = tmp_path / "book.xlsx", ["x" * 40_000, "😀" * 20_000]
+    write_xlsx(path, [Sheet("Text", pa.table({"=id": [*texts, *long]}))], "Text", "", "")
     cells = openpyxl.load_workbook(path).active["A"]
     assert all(cell.data_type == "s" and not cell.hyperlink for cell in cells)
     assert [cell.value for cell in cells[:8]] == ["=id", *texts[:7]]
     # ECMA-376 part 1, 22.9.2.19: the escapes of a string, which openpyxl leaves to its caller.
     escaped = ["é_x0007_", "_x005F_x0041_", " a_x000D_\nb ", "]]>&amp;", "_xFFFF_😀", "x" * 32_767]
-    assert [cell.value for cell in cells[8:]] == escaped
+    assert [cell.value for cell in cells[8:]] == [*escaped, "😀" * 16_383]
 
 
 def test_a_value_stays_in_its_column_and_an_unknown_one_is_empty(tmp_path, monkeypatch):

@@ -5,14 +5,16 @@ one of the slowest stages of a large site. Text is an inline string, so it is ne
 """
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import pyarrow as pa
 import pyarrow.compute as pc
+
+from plantrisk.plant.arrays import Flags
 
 # Excel's limits, less the header and a note.
 MOST_ROWS = 1_048_573
@@ -26,9 +28,10 @@ _MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
 _RELATION = f"{_SCHEMAS}/officeDocument/2006/relationships"
 _MEDIA = "application/vnd.openxmlformats-"
 # Places in `cellXfs`.
-_HEADER, _SCIENTIFIC, _DECIMAL, _TEXT, _PROSE, _NOTE = range(1, 7)
+_HEADER, _SCIENTIFIC, _DECIMAL, _TEXT, _PROSE, _NOTE, _UNASSESSED = range(1, 8)
 _STYLES = (
-    f'<styleSheet {_MAIN}><numFmts count="1"><numFmt numFmtId="164" formatCode="#,##0.0"/>'
+    f'<styleSheet {_MAIN}><numFmts count="2"><numFmt numFmtId="164" formatCode="#,##0.0"/>'
+    '<numFmt numFmtId="165" formatCode="0.00E+00;-0.00E+00;&quot;not assessed&quot;"/>'
     '</numFmts><fonts count="3"><font><sz val="11"/><name val="Calibri"/></font>'
     '<font><b/><sz val="11"/><color rgb="FFFFFFFF"/><name val="Calibri"/></font>'
     '<font><b/><sz val="11"/><name val="Calibri"/></font></fonts>'
@@ -36,13 +39,14 @@ _STYLES = (
     '<fill><patternFill patternType="gray125"/></fill>'
     '<fill><patternFill patternType="solid"><fgColor rgb="FF1F3A5F"/></patternFill></fill></fills>'
     '<borders count="1"><border/></borders><cellStyleXfs count="1"><xf/></cellStyleXfs>'
-    '<cellXfs count="7"><xf xfId="0"/>'
+    '<cellXfs count="8"><xf xfId="0"/>'
     '<xf xfId="0" fontId="1" fillId="2" applyFont="1" applyFill="1"/>'
     '<xf xfId="0" numFmtId="11" applyNumberFormat="1"/>'
     '<xf xfId="0" numFmtId="164" applyNumberFormat="1"/>'
     '<xf xfId="0" numFmtId="49" applyNumberFormat="1"/>'
     '<xf xfId="0" applyAlignment="1"><alignment vertical="top" wrapText="1"/></xf>'
-    '<xf xfId="0" fontId="2" applyFont="1"/></cellXfs>'
+    '<xf xfId="0" fontId="2" applyFont="1"/>'
+    '<xf xfId="0" numFmtId="165" applyNumberFormat="1"/></cellXfs>'
     '<cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles>'
     "</styleSheet>"
 )
@@ -54,24 +58,33 @@ _DECIMAL_COLUMN = re.compile(r"(_percent|_m|_m_s)$|^people_")
 
 @dataclass(frozen=True)
 class Sheet:
-    """`note` stands under the table. Without a `header`, the columns' names are not written."""
+    """`note` stands under the table. Without a `header`, the columns' names are not written.
+
+    `unassessed` flags, by column, the rows where a 0 is shown as "not assessed".
+    """
 
     title: str
     table: pa.Table
     note: str = ""
     header: bool = True
+    unassessed: Mapping[str, Flags] = field(default_factory=dict)
 
 
 def _writable(text: str) -> str:
     return _UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
 
 
-def _cells(values: pa.Array, style: int) -> pa.Array:
+def _cut(text: str) -> str:
+    """Excel counts in UTF-16, where an emoji is two characters."""
+    return text.encode("utf-16-le")[: 2 * _MOST_CHARACTERS].decode("utf-16-le", "ignore")
+
+
+def _cells(values: pa.Array, style: int, unassessed: Flags | None = None) -> pa.Array:
     """A cell takes its place from its order, so an empty one is written too."""
     if pa.types.is_string(values.type):
-        text = pc.utf8_slice_codeunits(values, 0, _MOST_CHARACTERS)
-        if pc.any(pc.match_substring_regex(text, _MAYBE_UNWRITABLE)).as_py():
-            text = pa.array([t and _writable(t) for t in text.to_pylist()], pa.string())
+        text, long = values, pc.greater(pc.binary_length(values), _MOST_CHARACTERS)
+        if pc.any(pc.or_(long, pc.match_substring_regex(text, _MAYBE_UNWRITABLE))).as_py():
+            text = pa.array([t and _writable(_cut(t)) for t in text.to_pylist()], pa.string())
         for character in "&<>":
             text = pc.replace_substring(text, character, escape(character))
         parts = [f'<c s="{style}" t="inlineStr"><is><t xml:space="preserve">', text, "</t></is>"]
@@ -79,7 +92,10 @@ def _cells(values: pa.Array, style: int) -> pa.Array:
         parts = ['<c t="b"><v>', pc.if_else(values, "1", "0"), "</v>"]
     elif pa.types.is_floating(values.type):
         finite = pc.if_else(pc.is_finite(values), values, None)
-        parts = [f'<c s="{style}"><v>', finite.cast(pa.string()), "</v>"]
+        own = str(style)
+        if unassessed is not None:
+            own = pc.if_else(unassessed, str(_UNASSESSED), own)
+        parts = ['<c s="', own, '"><v>', finite.cast(pa.string()), "</v>"]
     else:
         parts = ["<c><v>", values.cast(pa.string()), "</v>"]
     return pc.binary_join_element_wise(*parts, "</c>", "").fill_null("<c/>")
@@ -99,9 +115,12 @@ def _layout(name: str, values: pa.ChunkedArray) -> tuple[int, int]:
 
 
 def _flat(values: pa.ChunkedArray) -> pa.ChunkedArray:
-    if not pa.types.is_list(values.type):
+    """Whatever is not a number or a flag becomes text."""
+    if pa.types.is_list(kind := values.type):
+        return pc.binary_join(values.cast(pa.list_(pa.string())), ", ")
+    if pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_boolean(kind):
         return values
-    return pc.binary_join(values.cast(pa.list_(pa.string())), ", ")
+    return values.cast(pa.float64() if pa.types.is_decimal(kind) else pa.string())
 
 
 def _letters(count: int) -> str:
@@ -126,7 +145,10 @@ def _worksheet(sheet: Sheet, active: bool) -> Iterator[str]:
     if sheet.header:
         yield _text_row(1, table.column_names, _HEADER)
     for batch in table.to_batches(_BATCH_ROWS):
-        rows = pc.binary_join_element_wise(*map(_cells, batch.columns, styles), "").to_pylist()
+        part = slice(start := written - sheet.header, start + len(batch))
+        flags = {name: rows[part] for name, rows in sheet.unassessed.items()}
+        cells = map(_cells, batch.columns, styles, map(flags.get, table.column_names))
+        rows = pc.binary_join_element_wise(*cells, "").to_pylist()
         yield "".join(f'<row r="{n}">{row}</row>' for n, row in enumerate(rows, written + 1))
         written += len(rows)
     if sheet.note:
@@ -161,6 +183,7 @@ def _package(sheets: Sequence[Sheet], active: int, title: str, comment: str) -> 
         for n, s in enumerate(sheets)
         if s.header
     )
+    names = f"<definedNames>{filters}</definedNames>" if filters else ""
     core = f"{_SCHEMAS}/package/2006/relationships/metadata/core-properties"
     return {
         "[Content_Types].xml": (
@@ -182,7 +205,7 @@ def _package(sheets: Sequence[Sheet], active: int, title: str, comment: str) -> 
         "xl/workbook.xml": (
             f'<workbook {_MAIN} xmlns:r="{_RELATION}"><bookViews>'
             f'<workbookView activeTab="{active}" tabRatio="850"/></bookViews>'
-            f"<sheets>{tabs}</sheets><definedNames>{filters}</definedNames></workbook>"
+            f"<sheets>{tabs}</sheets>{names}</workbook>"
         ),
         "xl/_rels/workbook.xml.rels": _relations(
             [(f"{_RELATION}/worksheet", file) for file in files]

@@ -79,6 +79,10 @@ class Assessment:
             for for_people, gaps in ((True, self.blocking), (False, unrated))
         }
 
+    def gaps_of(self, item: str | None) -> tuple[bool, bool]:
+        """Whether something is left out of its harm to people, and of its other figures."""
+        return item in self._left_out[True], item in self._left_out[False]
+
     def known(self, measure: str, value: float | None, item: str | None = None) -> float | None:
         """An item's figure, or the site's. A 0 is unknown if what is left out could add to it."""
         return None if value == 0 and item in self._left_out[measure in HARM_TO_PEOPLE] else value
@@ -147,7 +151,7 @@ class HazardGaps:
     unlisted: set[tuple[str, str]]
     unignited: set[tuple[str, str]]
 
-    def bear_on(self, item: str, hazard: str, measure: str) -> bool:
+    def bear_on(self, item: str | None, hazard: str | None, measure: str) -> bool:
         if (item, hazard) in self.unlisted:
             return measure != "domino_per_year"
         return measure in _FROM_FIRE and (item, hazard) in self.unignited
