@@ -25,7 +25,8 @@ from plantrisk.cascade.vectors import exposures
 from plantrisk.plant.settings.cascade import CascadeSettings
 
 NEIGHBOURS = 10
-REPEATS = 5
+# The errors of neighbours go together, so one run says little of the RMS error.
+REPEATS = 16
 
 
 def neighbour_graph(size, neighbours):
@@ -114,7 +115,7 @@ def main():
         print(f"| {size} items, all pairs linked, exact | {seconds:.3f} s |")
 
     ours(laid_out(neighbour_graph(50, NEIGHBOURS)), sampling_error=0.5)
-    for size, repeats in ((200, 4 * REPEATS), (2000, REPEATS)):
+    for size, repeats in ((200, 2 * REPEATS), (2000, REPEATS)):
         graph = neighbour_graph(size, NEIGHBOURS)
         site = laid_out(graph)
         reference = ours(site, seed=0, sampling_error=0.003)

@@ -18,6 +18,10 @@ from plantrisk.physics.compiled import inlined, internal
 from plantrisk.plant.arrays import Floats
 
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+MIX_STEPS = tuple(
+    (np.uint64(shift), np.uint64(factor))
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1))
+)
 # A path may be this many times heavier than its window before it is split.
 TOLERANCE = 4.0
 PLAIN = cast(bool, np.False_)
@@ -29,9 +33,9 @@ BRANCH, LOAD, DIRECTION, WIND, DELUGE, FIREPROOFING, RESPONSE, DAMAGE, LOT = (
 
 @internal
 def mix(bits: np.uint64) -> np.uint64:
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return bits ^ (bits >> np.uint64(31))
+    for shift, factor in MIX_STEPS:
+        bits = (bits ^ (bits >> shift)) * factor
+    return bits
 
 
 @internal

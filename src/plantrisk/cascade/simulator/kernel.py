@@ -5,7 +5,9 @@ import numpy as np
 from plantrisk.cascade.simulator import choices
 from plantrisk.cascade.simulator.choices import happens, keyed, locate, mix, next_path, uniform
 from plantrisk.cascade.simulator.heat import cool
-from plantrisk.cascade.simulator.propagation import can_rewind, flush, follow
+from plantrisk.cascade.simulator.links import undo_relays
+from plantrisk.cascade.simulator.losses import flush
+from plantrisk.cascade.simulator.propagation import can_rewind, follow
 from plantrisk.cascade.simulator.records import (
     ENUMERATE,
     FIRST_STEP,
@@ -51,7 +53,7 @@ def simulate(
                 _trial(site, initiators, damage, change, plan, state, sums, path, number)
     for node in range(len(sums.pending)):
         for share in sums.pending[node]:
-            flush(plan.windows, plan.least_started, sums.sources, path, share, node)
+            flush(plan, sums, path, share, node)
 
 
 @inlined
@@ -72,6 +74,8 @@ def _trial(
     if together and path.mode != ENUMERATE:
         direct, level, weight = _draw_damage(initiators, damage, plan, state, key, number)
     path.replay, path.mark, path.cost = 0, -1, max(direct / CHEAP_REPLAY, 1.0)
+    # Where stories can meet, their order decides who started a victim's loss.
+    path.relays = direct == 1 and not len(sums.steps)
     touched = rewinds = choices.PLAIN
     while True:
         path.key, path.weight, path.depth, path.condition = key, weight, 0, -1
@@ -88,9 +92,9 @@ def _trial(
             if path.mark < 0:
                 touched = _begin(site, initiators, change, state, path, direct, level, backwards)
             else:
-                sums.work[group] -= state.marks[path.mark].losses
+                sums.work[group] -= state.marks[path.mark].losses + state.marks[path.mark].relayed
             follow(site, plan, state, sums, path)
-            sums.work[group] += path.losses
+            sums.work[group] += path.losses + path.relayed
             if change.protected >= 0:
                 touched = _has_failed(state, change)
             if path.changed or (touched if path.paired else path.losses > 1):
@@ -272,4 +276,5 @@ def _clear(state: State, path: Records, change: Change) -> None:
     if change.protected >= 0:
         state.items[change.protected].state = state.items[change.protected].intact
     cool(state, path, as_int(0))
+    undo_relays(state, path, as_int(0))
     path.mark = -1

@@ -12,7 +12,7 @@ from plantrisk.cascade import exposure as bits
 from plantrisk.cascade.exposure import EVERY_SECTOR, SECTORS, Exposure
 from plantrisk.cascade.model import Model, burns_as_spill, linked_groups, offsets
 from plantrisk.cascade.simulator import records
-from plantrisk.cascade.simulator.links import blocks
+from plantrisk.cascade.simulator.blocks import blocks
 from plantrisk.cascade.simulator.records import ORIGIN_BIT, Records, Site
 from plantrisk.plant.arrays import Floats, Ints
 
@@ -160,6 +160,7 @@ def _loads(
             records.LOAD,
             len(ids),
             end=count,
+            vector=vector,
             origin=origin,
             spares=exposure.spares | ORIGIN_BIT << origin,
             failed=exposure.failed,
@@ -172,6 +173,7 @@ def _loads(
     for owners in (loads, rows):
         ends = np.cumsum(owners["end"])
         owners["first"], owners["end"] = ends - owners["end"], ends
+    loads["likely"] = np.add.reduceat(rows["value"], loads["first"]) >= 1
     return loads, rows, rules
 
 

@@ -1,51 +1,105 @@
-"""Drawing a block of sixteen independent links at once, a byte each.
+"""Plain links, drawn with no splitting. Far from any rare item, this is most of the work.
 
-A link is open if 7 random bits are below its probability in 128ths, rounded down. Where they are
-equal, a further number decides by the remainder, so no probability is rounded.
+Where a group's fire spreads by nothing else, who fails does not depend on the order of events
+(Kempe, Kleinberg and Tardos 2003). A victim then needs no loss and no event: it is tallied, and
+relays the fire by its own links at once.
 """
 
 import numpy as np
 
-from plantrisk.cascade.simulator.choices import GOLDEN, mix, uniform
-from plantrisk.cascade.simulator.records import BLOCK, Records
-from plantrisk.physics.compiled import at, inlined, lowest_bit
+from plantrisk.cascade.simulator.blocks import open_links
+from plantrisk.cascade.simulator.choices import LOAD, keyed
+from plantrisk.cascade.simulator.layout import Layout, filled
+from plantrisk.cascade.simulator.losses import add_share, column_of, lose, tally
+from plantrisk.cascade.simulator.records import ORIGIN_BIT, RELAY, Plan, Records, Site, State, Sums
+from plantrisk.physics.compiled import as_int, at, inlined, lowest_bit
+from plantrisk.plant.arrays import Flags, Floats, Ints
 
-TOP_BITS = np.uint64(0x8080808080808080)
-LOW_BITS = np.uint64(0x0101010101010101)
+# In place of a relay's load: it has none, or the victim cannot relay.
+NO_LOAD, NO_RELAY = -2, -1
 
 
-def blocks(loads: Records, rows: Records) -> Records:
-    """The rows of the loads in sixteens. Each load is told where its own lie."""
-    count = loads["end"] - loads["first"]
-    loads["end_block"] = np.cumsum(-(-count // 16))
-    loads["first_block"] = loads["end_block"] + -count // 16
-    place = np.arange(len(rows)) + np.repeat(16 * loads["first_block"] - loads["first"], count)
-    packed = np.zeros(loads["end_block"].max(initial=0), BLOCK)
-    level, target = np.zeros(16 * len(packed), np.uint8), np.zeros(16 * len(packed), np.uint32)
-    level[place], target[place] = np.minimum(128 * rows["value"], 127), rows["target"]
-    for name, half in (("even", level[::2]), ("odd", level[1::2])):
-        packed[name] = half.copy().view("<u8") | TOP_BITS
-    packed["target"] = target.reshape(-1, 16)
-    return packed
+def relayed_loads(layout: Layout, plain: Flags) -> Ints:
+    """The load that each node relays. It must have one branch, and that at most one effect.
+
+    In its group all loads must be plain, and of one vector if and only if they come late. Nothing
+    else is then still to come once that vector has begun.
+    """
+    site, found = layout.site, np.full(layout.reach.shape[1], NO_RELAY)
+    loads, late = site.loads[site.effects["load"]], site.effects["start_s"] > 0
+    if not late.any():
+        return found
+    own, count = loads[late][0], site.branches["end"] - site.branches["first"]
+    of_victim = np.repeat(layout.branches.origin.to_numpy() == layout.origins[own["origin"]], count)
+    fits = plain[site.effects["load"]] & (late | ~of_victim)
+    fits &= np.where(late, loads["vector"] == own["vector"], loads["origin"] != own["origin"])
+    ordered = np.isin(layout.group, layout.group[site.rows["target"][loads["first"][~fits]]])
+    nodes = own["origin"] * layout.size + np.flatnonzero(~ordered)
+    nodes = nodes[np.diff(site.first_option)[2 * nodes] == 1]
+    branch = site.options["branch"][site.first_option[2 * nodes]]
+    single = count[branch] == 1
+    found[nodes[single]] = site.effects["load"][site.branches["first"][branch[single]]]
+    found[nodes[count[branch] == 0]] = NO_LOAD
+    return found
+
+
+def relays(site: Site, load: Ints, load_weight: Floats) -> Records:
+    heaviest = np.minimum(np.append(load_weight, [np.inf, -1.0]), np.finfo(float).max)
+    block = np.append(site.loads["block"], [len(site.blocks) - 1, -1])
+    return filled(RELAY, len(load), heaviest=heaviest[load], block=block[load])
 
 
 @inlined
-def _top_bits(even: np.uint64, odd: np.uint64) -> np.uint64:
-    return (even & TOP_BITS) >> at(7) | (odd & TOP_BITS) >> at(3)
+def draw_links(
+    site: Site, plan: Plan, state: State, sums: Sums, path: Records, event: Records
+) -> None:
+    """Those of the event's load, and of every victim that relays."""
+    load, source = site.loads[at(site.effects[at(event.subject)].load)], as_int(event.loss)
+    victims, items, now_s = state.victims, state.items, event.time_s
+    bit, spares, nodes = ORIGIN_BIT << load.origin, load.spares, load.origin * len(items)
+    amount = path.weight if path.depth >= path.replay else 0.0
+    weight, relayed = path.weight if path.relays else np.inf, path.relayed
+    starter, of_batch = state.losses[at(source)].starter, sums.tally[at(path.batch)]
+    block, seed = as_int(load.block), keyed(path.key, LOAD, as_int(event.subject))
+    links, drawn, taken, count = at(0), site.blocks[at(block)], 0, 0
+    while True:
+        while block < 0 and taken < count:
+            victim = victims[at(taken)]
+            taken += 1
+            item, relay = items[at(victim)], state.relays[at(nodes + victim)]
+            if weight <= relay.heaviest and item.last < 0:
+                block, state.relayed[at(relayed)] = relay.block, victim
+                relayed += 1
+                of_batch[at(2 * (nodes + victim))] += amount
+                add_share(plan, sums, path, nodes + victim, starter, amount)
+                break
+            item.state ^= bit
+            column = column_of(site, state, load, victim)
+            if column >= 0:
+                tally(plan, state, sums, path, victim, column, source, amount)
+                lose(state, path, load, victim, column, source, now_s)
+        # A block is drawn one turn before it is read, so that the processor need not wait for it.
+        earlier, targets = links, drawn.target
+        if block >= 0:
+            links, drawn = open_links(site, block, seed), site.blocks[at(block)]
+            block = -1 if drawn.last else block + 1
+        elif links:
+            links = at(0)
+        else:
+            break
+        while earlier:
+            target = victims[at(count)] = targets[lowest_bit(earlier)]
+            earlier &= earlier - at(1)
+            # No branch on whether it is spared: that would often be mispredicted.
+            fails = items[target].state & spares == 0
+            items[target].state |= bit * fails
+            count += fails
+    path.relayed = relayed
 
 
 @inlined
-def open_links(block: Records, key: np.uint64, rows: Records, first: int, end: int) -> np.uint64:
-    """Bit 4 k is set if link k is open, for the block that begins `rows[first:end]`."""
-    bits = mix(key)
-    # A byte keeps its top bit if the random part is at most its level.
-    even, odd = block.even - (bits & ~TOP_BITS), block.odd - (mix(key + GOLDEN) & ~TOP_BITS)
-    links = _top_bits(even - LOW_BITS, odd - LOW_BITS)
-    ties = links ^ _top_bits(even, odd)
-    if end - first < 16:
-        ties &= (at(1) << at(4 * (end - first))) - at(1)
-    while ties:
-        scaled, bits = 128 * rows[at(first) + (lowest_bit(ties) >> at(2))].value, mix(bits)
-        links |= at(uniform(bits) < scaled - min(int(scaled), 127)) << lowest_bit(ties)
-        ties &= ties - at(1)
-    return links
+def undo_relays(state: State, path: Records, kept: int) -> None:
+    for k in range(kept, path.relayed):
+        item = state.items[at(state.relayed[at(k)])]
+        item.state = item.intact
+    path.relayed = kept

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from plantrisk.cascade.exposure import COLLAPSED, EVERY_SECTOR, SECTORS, SPILT
+from plantrisk.cascade.exposure import COLLAPSED, EVERY_SECTOR, SECTORS
 from plantrisk.cascade.simulator import choices
 from plantrisk.cascade.simulator.choices import GOLDEN, TOLERANCE, happens, keyed, mix, uniform
 from plantrisk.cascade.simulator.heat import BEGINS, DUE, add_heat, cool, gives_way, schedule
-from plantrisk.cascade.simulator.links import open_links
+from plantrisk.cascade.simulator.links import draw_links, undo_relays
+from plantrisk.cascade.simulator.losses import column_of, lose, tally
 from plantrisk.cascade.simulator.records import (
     ENUMERATE,
     FIRST_STEP,
-    ORIGIN_BIT,
     SAMPLE,
     Plan,
     Records,
@@ -18,8 +18,7 @@ from plantrisk.cascade.simulator.records import (
     State,
     Sums,
 )
-from plantrisk.physics.compiled import as_int, at, inlined, internal, lowest_bit
-from plantrisk.plant.arrays import Floats
+from plantrisk.physics.compiled import as_int, at, inlined
 
 
 @inlined
@@ -40,7 +39,7 @@ def follow(site: Site, plan: Plan, state: State, sums: Sums, path: Records) -> N
         path.mark, mark = path.depth, state.marks[at(path.depth)]
         mark.key, mark.weight, mark.condition = path.key, path.weight, path.condition
         mark.losses, mark.head, mark.first, mark.last = started, path.head, first, last
-        mark.heated = path.heated
+        mark.heated, mark.relayed = path.heated, path.relayed
         if first < last:
             event = at_once[at(first)]
             first += 1
@@ -60,10 +59,12 @@ def follow(site: Site, plan: Plan, state: State, sums: Sums, path: Records) -> N
             due.chance *= site.heat_targets[at(fire.item)].link_factor
         else:
             number = as_int(site.effects[at(subject)].load)
-            # Far from any rare item, most of the work is this plain draw of each link.
-            light = path.weight <= plan.load_weight[at(number)] and not path.paired
-            if light and losses[at(source)].source >= 0:
-                _draw_links(site, plan, state, sums, path, number, source, subject, now_s)
+            heaviest = plan.load_weight[at(number)]
+            # An initiator's victims are tallied with their chances, unless it has them anyway.
+            likely = site.loads[at(number)].likely and heaviest < np.inf
+            light = path.weight <= heaviest and not path.paired
+            if light and (likely or losses[at(source)].source >= 0):
+                draw_links(site, plan, state, sums, path, event)
                 continue
             count = _apply(site, plan, state, path, now_s, source, subject)
         # An initiator that seldom escalates is made to, at that much less weight.
@@ -88,6 +89,7 @@ def _rewind(state: State, path: Records, mark: Records) -> None:
         item = state.items[at(loss.item)]
         item.state, item.last = loss.was, loss.previous
     cool(state, path, as_int(mark.heated))
+    undo_relays(state, path, as_int(mark.relayed))
     end, path.head, path.tail = path.tail, mark.head, mark.head
     for k in range(path.head, end):
         event = state.queue[at(k)]
@@ -149,39 +151,6 @@ def _least(plan: Plan, sums: Sums, path: Records, node: int, share: float) -> fl
     if len(sums.steps) or not can_rewind(path):
         cost = max(cost, np.sqrt(path.losses / 4))
     return float(max(window.weight, so_far * window.per_hit) * cost)
-
-
-@inlined
-def _draw_links(
-    site: Site,
-    plan: Plan,
-    state: State,
-    sums: Sums,
-    path: Records,
-    number: int,
-    source: int,
-    effect: int,
-    now_s: float,
-) -> None:
-    load, victims, count = site.loads[at(number)], state.victims, 0
-    key, row, spares = keyed(path.key, choices.LOAD, effect), as_int(load.first), load.spares
-    for k in range(load.first_block, load.end_block):
-        block, key = site.blocks[at(k)], key + GOLDEN + GOLDEN
-        links = open_links(block, key, site.rows, row, as_int(load.end))
-        row += 16
-        while links:
-            target = block.target[lowest_bit(links) >> at(2)]
-            links &= links - at(1)
-            # No branch on whether it is intact: that would often be mispredicted.
-            victims[at(count)] = target
-            count += state.items[target].state & spares == 0
-    amount = path.weight if path.depth >= path.replay else 0.0
-    for k in range(count):
-        victim = victims[at(k)]
-        column = _column(site, state, load, victim)
-        if column >= 0:
-            _tally(plan, state, sums, path, victim, column, source, amount)
-            _lose(state, path, load, victim, column, source, now_s)
 
 
 @inlined
@@ -261,7 +230,7 @@ def _try(
     """
     candidate, weight = state.candidates[at(number)], path.weight
     target, chance = candidate.target, candidate.chance
-    column = _column(site, state, load, target)
+    column = column_of(site, state, load, target)
     if column < 0 or state.items[at(target)].state & load.spares or weight == 0:
         return
     if path.mode == FIRST_STEP:
@@ -275,70 +244,6 @@ def _try(
         split, least = True, min(least, forced)
     hit = happens(path, state.forks, candidate.key, chance, split, least)
     amount = weight * new * (chance if split or state.losses[at(source)].source < 0 else hit)
-    _tally(plan, state, sums, path, target, column, source, amount)
+    tally(plan, state, sums, path, target, column, source, amount)
     if hit:
-        _lose(state, path, load, target, column, source, now_s)
-
-
-@inlined
-def _column(site: Site, state: State, load: Records, target: int) -> int:
-    """Of what the load would do to the target, or -1 if it has spilt what cannot burn."""
-    column: int = 2 * (load.origin * len(state.items) + target)
-    if state.items[at(target)].state & SPILT and load.ignites_spills:
-        return column + 1 if site.first_option[column + 1] < site.first_option[column + 2] else -1
-    return column
-
-
-@inlined
-def _tally(
-    plan: Plan,
-    state: State,
-    sums: Sums,
-    path: Records,
-    target: int,
-    column: int,
-    source: int,
-    amount: float,
-) -> None:
-    if amount > 0:
-        sums.tally[at(path.batch), at(column)] += amount
-        earlier, starter = state.items[at(target)].last, state.losses[at(source)].starter
-        if earlier >= 0:
-            sums.replaced[state.losses[earlier].branch, column & 1] += amount
-        if column & 1 == 0:
-            share = sums.pending[at(column >> 1), at(starter & (sums.pending.shape[1] - 1))]
-            if share.starter != starter:
-                flush(plan.windows, plan.least_started, sums.sources, path, share, column >> 1)
-                share.starter = starter
-            share.value += amount
-
-
-@inlined
-def _lose(
-    state: State, path: Records, load: Records, target: int, column: int, source: int, now_s: float
-) -> None:
-    item, cause, loss = (
-        state.items[at(target)],
-        state.losses[at(source)],
-        state.losses[at(path.losses)],
-    )
-    loss.time_s, loss.item, loss.branch, loss.column = now_s, target, -1, column
-    loss.source, loss.previous, loss.starter = source, item.last, cause.starter
-    loss.depth, loss.was = cause.depth + 1, item.state
-    item.state, item.last = item.state & ~SPILT | ORIGIN_BIT << load.origin, path.losses
-    path.losses += 1
-
-
-@internal
-def flush(
-    windows: Records, started: Floats, sources: Records, path: Records, share: Records, node: int
-) -> None:
-    """Move a share to the sources. One that is small for victim and starter alike goes by lot."""
-    if share.value > 0 and path.sources < len(sources):
-        least = min(windows[node].least_source, started[share.starter])
-        lot = keyed(path.key + path.number, choices.LOT, node * len(started) + share.starter)
-        source = sources[path.sources]
-        source.value = choices.roulette(share.value, least, lot)
-        source.starter, source.node = share.starter, node
-        path.sources += source.value > 0
-    share.value = 0.0
+        lose(state, path, load, target, column, source, now_s)

@@ -25,11 +25,12 @@ def record(**fields: str) -> np.dtype[np.void]:
 
 BRANCH = record(i4="item state first end")
 EFFECT = record(f8="start_s duration_s", i4="load")
+# `block` is its first. A `likely` load has one victim or more, on average.
 LOAD = record(
-    i4="first end first_block end_block origin spares failed", b1="heat aimed ignites_spills"
+    i4="first end block vector origin spares failed", b1="heat aimed ignites_spills likely"
 )
 ROW = record(f8="value", i8="sectors", i4="target first end", i2="weather", b1="engulfs impinges")
-BLOCK = np.dtype([("even", "u8"), ("odd", "u8"), ("target", "u4", 16)], align=True)
+BLOCK = record(**{"16u2": "level", "16u4": "target"}, i4="first end", b1="last")
 RULE = record(f8="probability", i4="when_failed")
 # A branch that a victim can take, and its chance once those before it are ruled out.
 OPTION = record(f8="chance", i4="branch")
@@ -109,17 +110,19 @@ class Change(NamedTuple):
 PATH = record(
     u8="key trial number",
     f8="weight cost escalated",
-    i8="mode batch depth replay mark settled condition losses heated head tail "
+    i8="mode batch depth replay mark settled condition losses relayed heated head tail "
     "sources accidents steps",
-    b1="paired changed gave_up",
+    b1="paired changed gave_up relays",
 )
 FORK = record(u8="key", f8="chance weight other", i4="mark", b1="hit")
 # Where a path stood before an event: `first` and `last` bound `State.at_once`.
-MARK = record(u8="key", f8="weight", i4="losses heated head first last condition")
+MARK = record(u8="key", f8="weight", i4="losses relayed heated head first last condition")
 ITEM = record(i4="state intact last heat")
 LOSS = record(f8="time_s", i4="item branch column source previous starter depth was")
 # Of a DUE event, `loss` is the strongest fire and `subject` the latest, both in `State.heat`.
 EVENT = record(f8="time_s", i4="kind loss subject")
+# A path of up to this weight may relay the fire through a node, from this block of links.
+RELAY = record(f8="heaviest", i8="block")
 CANDIDATE = record(f8="chance", u8="key", i4="target")
 # One fire on one item, with the item's state as it begins. `total_kw_m2` is of all so far.
 HEAT = record(
@@ -131,6 +134,7 @@ HEAT = record(
 
 class State(NamedTuple):
     """Working space. `direct` lists the initiators of a trial, and `at_once` is a second queue.
+    `relayed` lists the victims that have no loss.
 
     `marks[k]` is of the last event that began after k forks; a fork's `mark` is such a k, or -1.
     """
@@ -143,6 +147,8 @@ class State(NamedTuple):
     at_once: Records
     candidates: Records
     victims: Ints
+    relays: Records
+    relayed: Ints
     heat: Records
     direct: Ints
     posterior: Floats

@@ -13,6 +13,7 @@ from plantrisk.cascade.simulator.choices import TOLERANCE
 from plantrisk.cascade.simulator.initiators import Initiators
 from plantrisk.cascade.simulator.kernel import simulate
 from plantrisk.cascade.simulator.layout import Layout, filled
+from plantrisk.cascade.simulator.links import relayed_loads, relays
 from plantrisk.cascade.simulator.records import Change, Plan, Records, State, Sums
 from plantrisk.physics.cores import on_all_cores
 from plantrisk.plant.arrays import Flags, Floats, Ints
@@ -34,7 +35,7 @@ SMALLEST = 1e-300
 @dataclass(frozen=True)
 class Round:
     """As `Sums`, but `tally` is (column, batch). `steps_wanted` counts those of all accidents,
-    even where there was no room."""
+    even where the room was too small."""
 
     tally: Floats
     replaced: Floats
@@ -62,6 +63,7 @@ class Simulator:
         special = (rows["end"] > rows["first"]) | (rows["weather"] >= 0)
         special |= rows["sectors"] != EVERY_SECTOR
         self.plain = ~(np.logical_or.reduceat(special, site.loads["first"]) | site.loads["heat"])
+        self.relayed = relayed_loads(layout, self.plain)
 
     def pooled(self, value: Floats) -> Floats:
         """For each node, the sum over the origins of its item that are judged together: all but
@@ -187,7 +189,7 @@ class Simulator:
                 np.empty(room, records.ACCIDENT),
                 np.empty(room, records.STEP),
             )
-            arguments = (site, own.rows, own.damage, change or no_change, plan, self._state())
+            arguments = (site, own.rows, own.damage, change or no_change, plan, self._state(plan))
             simulate(*arguments, sums, paths, *ends)
             return sums, paths[0]
 
@@ -236,7 +238,7 @@ class Simulator:
             hits *= min(1 / filled_, 100.0)
         return found
 
-    def _state(self) -> State:
+    def _state(self, plan: Plan) -> State:
         """Room for the worst case costs nothing until it is used."""
         layout, site, own = self.layout, self.layout.site, self.initiators
         rows, intact = site.loads["end"] - site.loads["first"], layout.intact
@@ -250,7 +252,9 @@ class Simulator:
             np.empty(events, records.EVENT),
             np.empty(events, records.EVENT),
             np.empty(int(rows.max(initial=0)) + 1, records.CANDIDATE),
-            np.empty(int(rows.max(initial=0)) + 1, np.int64),
+            np.empty(layout.size + 1, np.int64),
+            relays(site, self.relayed, plan.load_weight),
+            np.empty(layout.size, np.int64),
             np.empty(events, records.HEAT),
             np.empty(len(own.rows) + 1, np.int64),
             np.empty(len(own.damage.rate)),

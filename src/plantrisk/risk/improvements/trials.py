@@ -128,7 +128,7 @@ class Trial:
             self.rates += share * part / (per_year @ part or np.inf)
         self.rates *= PILOT_TRIALS
         if self.rates.any():
-            pilot = self._run(simulator, 0)
+            pilot = self._run(simulator, losses)
             spent = max(pilot.steps_wanted, pilot.work.sum() / WORK_PER_LOSS, 1)
             self.rates *= min(losses / spent, MOST_TRIALS / PILOT_TRIALS)
             self.room = 2 * losses
