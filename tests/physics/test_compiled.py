@@ -24,6 +24,14 @@ FACTOR = {factor}
 def shifted(number):
     return number + {shift}
 """
+INTRINSIC = """
+from numba.extending import intrinsic
+FACTOR = {factor}
+
+@intrinsic
+def shifted(typing, number):
+    return number(number), lambda _, builder, __, given: builder.add(*given, given[0].type({shift}))
+"""
 
 
 @pytest.fixture
@@ -40,8 +48,8 @@ def load(tmp_path, monkeypatch):
         for name in ("kernels", "kernels.main", "kernels.helper"):
             sys.modules.pop(name, None)
 
-    def afresh(**numbers):
-        (package / "helper.py").write_text(HELPER.format(**numbers))
+    def afresh(helper=HELPER, **numbers):
+        (package / "helper.py").write_text(helper.format(**numbers))
         forget()
         importlib.invalidate_caches()
         return importlib.import_module("kernels.main").scaled
@@ -50,10 +58,11 @@ def load(tmp_path, monkeypatch):
     forget()
 
 
-def test_a_change_in_another_file_reaches_a_cached_kernel(load):
-    assert load(factor=2, shift=1)(10) == 22
-    assert load(factor=2, shift=5)(10) == 30
-    assert load(factor=3, shift=5)(10) == 45
+@pytest.mark.parametrize("helper", [HELPER, INTRINSIC], ids=["kernel", "intrinsic"])
+def test_a_change_in_another_file_reaches_a_cached_kernel(load, helper):
+    assert load(helper, factor=2, shift=1)(10) == 22
+    assert load(helper, factor=2, shift=5)(10) == 30
+    assert load(helper, factor=3, shift=5)(10) == 45
 
 
 def test_an_unchanged_kernel_comes_from_the_cache(load):

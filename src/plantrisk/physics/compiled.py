@@ -106,7 +106,8 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 
 def _compiled_in(value: object, seen: set[FunctionType]) -> Iterator[bytes]:
     """A constant's value, or a function's code with every function and constant that it names."""
-    value = getattr(value, "py_func", value)
+    # Kernels and intrinsics alike wrap the function that defines them.
+    value = getattr(value, "__wrapped__", value)
     if isinstance(value, FunctionType) and value not in seen:
         seen.add(value)
         for part in (value.__code__, value.__defaults__, *_globals_named(value)):
