@@ -1,7 +1,9 @@
 """The edits to a study that make an event at one item less frequent, and change nothing else."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from plantrisk.plant.spelling import fold
@@ -20,22 +22,20 @@ def scaling_edits(
     """`releases` are of one item, hazard and event. Empty where one of them follows a curve."""
     edits = []
     for release in releases.drop_duplicates(["file", "row"]).to_dict("records"):
-        if not (own := list(_of_release(pd.Series(release), factor, site, inputs))):
+        if not (own := list(_of_release(release, factor, site, inputs))):
             return ()
         edits += own
     return tuple(edits)
 
 
-def _of_release(release: pd.Series, factor: float, site: Site, inputs: Inputs) -> Iterator[Edit]:
+def _of_release(release: dict[str, Any], factor: float, site: Site, inputs: Inputs) -> Iterator[Edit]:
     item, hazard = release["equipment_id"], release["hazard"]
     for table in (*_LISTED, _TABLES.get(hazard, "failure_frequencies")):
-        rows = inputs(table)
-        rows = rows[(rows["file"] == release["file"]) & (rows["row"] == release["row"])]
+        wanted = {"row": release["row"], "file": release["file"]}
         if table in _LISTED:
-            rows = rows[(rows["id"] == release["event"]) & (rows["equipment"] == item)]
-        if len(rows):
+            wanted |= {"id": release["event"], "equipment": item}
+        if not (row := _first_row(inputs(table), wanted)).empty:
             break
-    row = rows.iloc[0].dropna() if len(rows) else pd.Series()
     if hazard == "equipment_failure" and table == "failure_frequencies":
         yield _of_standard(row, item, release["event"], factor)
     elif row.empty:
@@ -48,6 +48,15 @@ def _of_release(release: pd.Series, factor: float, site: Site, inputs: Inputs) -
     else:
         names = ("frequency_per_year", "count", "floatation_per_year", "buckling_per_year")
         yield _in_row(table, row, item, {n: factor * row[n] for n in names if row.get(n)})
+
+
+def _first_row(rows: pd.DataFrame, wanted: dict[str, Any]) -> pd.Series:
+    """Its filled cells; none if no row has these values."""
+    places = np.arange(len(rows))
+    for name, value in wanted.items():
+        if len(places):
+            places = places[rows[name].to_numpy()[places] == value]
+    return rows.iloc[places[0]].dropna() if len(places) else pd.Series()
 
 
 def _in_row(table: str, row: pd.Series, name: str, cells: Cells) -> Edit:

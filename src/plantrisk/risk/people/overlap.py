@@ -45,6 +45,11 @@ class Company(NamedTuple):
     def harms(self) -> Ints:
         return np.flatnonzero(np.diff(self.first))
 
+    def has_a_harm_twice(self) -> bool:
+        """In any one accident. If not, nothing overlaps where only one harm reaches."""
+        again = 1 + np.flatnonzero(np.diff(self.accident) == 0)
+        return not np.isin(again, self.first).all()
+
 
 @compiled
 def _combine(company: Company, near: Ints, death: Singles, out: Floats) -> None:
@@ -155,6 +160,7 @@ def shares_on_grid(
     strong = profiles > _FAINT
     last = np.where(strong.any(axis=1), _RADII + 1 - strong[:, ::-1].argmax(axis=1), 0)
     reach_m = harms.reach_m[chosen] * (last[shape] / _RADII) ** 2
+    least = 1 if company.has_a_harm_twice() else 2
 
     def row_of_tiles(south: int) -> None:
         north_m = y_m[south : south + _TILE]
@@ -164,7 +170,7 @@ def shares_on_grid(
         for west in range(0, len(x_m), _TILE):
             east_m = x_m[west : west + _TILE]
             near = row[(at_m + room_m > east_m[0]) & (at_m - room_m < east_m[-1])]
-            if len(near):
+            if len(near) >= least:
                 death = _on_tile(harms, chosen[near], shape[near], profiles, east_m, north_m)
                 sums = np.zeros((2, company.layers, death.shape[1]))
                 _combine(company, chosen[near], death, sums)

@@ -48,7 +48,14 @@ class RunStore:
 
     def input(self, table: str) -> pd.DataFrame:
         """A table of the study as it was read; empty where the study has none."""
-        return self.read(f"input_{table}")
+        name = f"input_{table}"
+        return self._once(name, lambda: self.read(name)).copy(deep=False)
+
+    def _once(self, key: object, read: Callable[[], Read]) -> Read:
+        found: Read = self._remembered[key] if key in self._remembered else read()
+        if self.is_small:
+            self._remembered[key] = found
+        return found
 
     @cached_property
     def settings(self) -> Settings:
@@ -94,6 +101,7 @@ class RunStore:
     def append(self, table: str, frame: pd.DataFrame) -> None:
         """Add rows by column name. NaN and missing columns become null; unknown ones fail."""
         if len(frame):
+            self._remembered.pop(table, None)
             columns = [pa.array(values, from_pandas=True) for _, values in frame.items()]
             # DuckDB finds the variable by its name, in half the time of registering it.
             incoming = pa.Table.from_arrays(columns, frame.columns.tolist())  # noqa: F841
@@ -125,10 +133,7 @@ def read_once(read: Callable[[RunStore], Read]) -> Callable[[RunStore], Read]:
 
     @wraps(read)
     def remembering(store: RunStore) -> Read:
-        found: Read = store._remembered[read] if read in store._remembered else read(store)
-        if store.is_small:
-            store._remembered[read] = found
-        return found
+        return store._once(read, lambda: read(store))
 
     return remembering
 
