@@ -27,6 +27,8 @@ from plantrisk.study import load_study
 
 # A longer stage leaves enough behind to be worth a tenth of a second's clearing up.
 _LONG_STAGE_S = 1.5
+# A briefer one leaves too little to be worth handing back.
+_BRIEF_STAGE_S = 0.15
 
 Say = Callable[[str], None]
 # The title of a stage that begins, how many are done, and how many there are.
@@ -198,12 +200,12 @@ def run_stage(stage: Stage, store: RunStore) -> None:
     stage.run(store)
     # On a small site, what makes the first stage long is its imports.
     only_imports = stage == STAGES[0] and store.is_small
-    if time.process_time() - started_s > _LONG_STAGE_S and not only_imports:
-        release_memory()
+    if (took_s := time.process_time() - started_s) > _BRIEF_STAGE_S:
+        release_memory(cycles=took_s > _LONG_STAGE_S and not only_imports)
     if stage == STAGES[0]:
         history.record_run(store.connection, store.folder)
         if store.is_small:
-            store.use_one_thread()
+            store.tune_for_small_tables()
     if stage == STAGES[-1]:
         history.record_risk(store.connection, store.folder)
         if not build.is_as_loaded():
@@ -215,6 +217,7 @@ def finish(folder: Path, out: Path, keep: int | None = None) -> Outcome:
     """Keep a run whose stages are done, and publish it."""
     for path in folder.glob(f"{WORKING_FILE}*"):
         path.unlink()
+    release_memory(cycles=False)
     history.keep_run(folder, Output(out))
     return _conclude(Output(out), keep, publish=True, unchanged=False)
 

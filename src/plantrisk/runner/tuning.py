@@ -32,9 +32,10 @@ def choose_strings(*, small_tables: bool) -> None:
         pd.set_option("mode.string_storage", "python" if small_tables else "auto")
 
 
-def release_memory() -> None:
-    """Free the arrays that cycles hold, and have glibc hand back what it keeps for reuse."""
-    gc.collect()
+def release_memory(*, cycles: bool = True) -> None:
+    """Have glibc hand back what it keeps for reuse, after freeing the arrays that `cycles` hold."""
+    if cycles:
+        gc.collect()
     if sys.platform == "linux":
         import ctypes
 

@@ -76,9 +76,10 @@ class RunStore:
     def is_small(self) -> bool:
         return len(self._items) <= SMALL_SITE_ITEMS
 
-    def use_one_thread(self) -> None:
-        """On a small site, handing a query to other threads costs more than it saves."""
-        self.connection.execute("SET threads = 1")
+    def tune_for_small_tables(self) -> None:
+        """Handing a query to other threads then costs more than it saves, and so does building a
+        table of symbols to compress each column of text."""
+        self.connection.execute("SET threads = 1; SET disabled_compression_methods = 'fsst'")
 
     def create(self, *tables: Table) -> None:
         statements = []

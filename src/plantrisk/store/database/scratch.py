@@ -24,5 +24,5 @@ def scratch_run(store: RunStore, empty: set[str]) -> Iterator[RunStore]:
             connection.execute(f"CREATE OR REPLACE TABLE {identifier(name)} AS FROM incoming")
         connection.unregister("incoming")
         if store.is_small:
-            scratch.use_one_thread()
+            scratch.tune_for_small_tables()
         yield scratch
