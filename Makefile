@@ -55,7 +55,7 @@ INSTALL_WITH_UV := ! $(PIP) config list | grep -Eq '[.](index-url|no-index)=' \
 
 .venv/.product: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing into .venv; this is done once."
-	{ $(INSTALL_WITH_UV) -e .; } || $(INSTALL) -e .
+	@{ $(INSTALL_WITH_UV) -e .; } || $(INSTALL) -e .
 	touch $@
 
 .venv/.dev: pyproject.toml constraints.txt | $(BIN)/python

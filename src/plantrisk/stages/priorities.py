@@ -28,8 +28,8 @@ from plantrisk.store.database.run_store import RunStore
 # Measures need the whole site worked out twice more.
 MOST_ITEMS = 500
 _PLACES = """
-SELECT equipment_id, hazard, event, file, row FROM possible_releases
-WHERE list_contains(?, rowid) ORDER BY rowid
+SELECT rowid AS label, equipment_id, hazard, event, file, row FROM possible_releases
+WHERE rowid IN (SELECT unnest(?::BIGINT[])) ORDER BY rowid
 """
 
 
@@ -157,6 +157,8 @@ def _idealised(store: RunStore, site: Site, *, only_frequencies: bool) -> Iterat
     found = [*removals(base, changes, method, _death_shares(store))] if changes else []
     for removal in [*found, *basic_event_removals(store, by)]:
         of_change.setdefault(removal.change, []).append(removal)
+    labels = [int(label) for change in of_change for label in change.releases]
+    places = store.query(_PLACES, [labels])
     for change, own in of_change.items():
         hazards, about = [row.hazard for row in own], _named(change, base.model.ids)
         figures = np.full((2, len(own), len(FIGURES)), np.nan)
@@ -168,7 +170,7 @@ def _idealised(store: RunStore, site: Site, *, only_frequencies: bool) -> Iterat
             ids = [base.model.ids[change.item]]
             edits = new_barriers(site, ids, {"kind": "protection", "pfd": 0.0})
         else:
-            releases = store.query(_PLACES, [[int(label) for label in change.releases]])
+            releases = places[places["label"].isin(change.releases)]
             edits = scaling_edits(releases, 1 - change.share, site, inputs)
         yield _Found(about, Saving(hazards, *figures[[0, 1, 1]]), edits)
 

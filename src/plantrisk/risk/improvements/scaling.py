@@ -28,7 +28,9 @@ def scaling_edits(
     return tuple(edits)
 
 
-def _of_release(release: dict[str, Any], factor: float, site: Site, inputs: Inputs) -> Iterator[Edit]:
+def _of_release(
+    release: dict[str, Any], factor: float, site: Site, inputs: Inputs
+) -> Iterator[Edit]:
     item, hazard = release["equipment_id"], release["hazard"]
     for table in (*_LISTED, _TABLES.get(hazard, "failure_frequencies")):
         wanted = {"row": release["row"], "file": release["file"]}

@@ -5,7 +5,9 @@ over the kept accidents and divided by the sum of p, that is the share that is l
 the summed risk, which is known more precisely: a ratio estimator.
 """
 
+from collections.abc import Iterator
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +16,13 @@ from numpy.typing import NDArray
 from plantrisk.cascade.model import offsets
 from plantrisk.physics.compiled import compiled, lean
 from plantrisk.physics.cores import on_all_cores
-from plantrisk.plant.arrays import Floats, Ints
+from plantrisk.plant.arrays import Flags, Floats, Ints
 from plantrisk.risk.people.harms import Harms
 from plantrisk.risk.people.rings import Singles, as_in_class_before, harm_ring
 from plantrisk.risk.people.wind import half_turn
 
 _TILE, _RADII, _STEPS = 12, 32, 24
+_TILES_AT_ONCE = 8
 # Leaving out a smaller chance of death leaves the share too high by no more than their sum.
 _FAINT = 1e-3
 
@@ -161,24 +164,34 @@ def shares_on_grid(
     last = np.where(strong.any(axis=1), _RADII + 1 - strong[:, ::-1].argmax(axis=1), 0)
     reach_m = harms.reach_m[chosen] * (last[shape] / _RADII) ** 2
     least = 1 if company.has_a_harm_twice() else 2
+    wests = np.arange(0, len(x_m), _TILE)[:, None]
+    west_edges_m, east_edges_m = x_m[wests], x_m[np.minimum(wests + _TILE, len(x_m)) - 1]
 
     def row_of_tiles(south: int) -> None:
         north_m = y_m[south : south + _TILE]
         off_m = np.maximum(north_m[0] - harms.y_m[chosen], harms.y_m[chosen] - north_m[-1]).clip(0)
         row = np.flatnonzero(off_m < reach_m)
         at_m, room_m = harms.x_m[chosen[row]], np.sqrt(reach_m[row] ** 2 - off_m[row] ** 2)
-        for west in range(0, len(x_m), _TILE):
-            east_m = x_m[west : west + _TILE]
-            near = row[(at_m + room_m > east_m[0]) & (at_m - room_m < east_m[-1])]
+        reached = (at_m + room_m > west_edges_m) & (at_m - room_m < east_edges_m)
+        for begin, end in _runs_alike(reached):
+            columns, near = slice(begin * _TILE, end * _TILE), row[reached[begin]]
             if len(near) >= least:
+                east_m = x_m[columns]
                 death = _on_tile(harms, chosen[near], shape[near], profiles, east_m, north_m)
                 sums = np.zeros((2, company.layers, death.shape[1]))
                 _combine(company, chosen[near], death, sums)
                 tile = _ratio(sums).T.reshape(len(north_m), len(east_m), -1)
-                shares[south : south + _TILE, west : west + _TILE] = tile
+                shares[south : south + _TILE, columns] = tile
 
     on_all_cores(row_of_tiles, range(0, len(y_m), _TILE))
     return shares
+
+
+def _runs_alike(reached: Flags) -> Iterator[tuple[int, int]]:
+    """Neighbouring tiles that the same harms reach are worked as one. `reached` is (tile, harm)."""
+    changes = 1 + np.flatnonzero((reached[1:] != reached[:-1]).any(axis=1))
+    for begin, end in pairwise([0, *changes.tolist(), len(reached)]):
+        yield from pairwise([*range(begin, end, _TILES_AT_ONCE), end])
 
 
 @compiled
