@@ -66,6 +66,10 @@ def test_one_database_holds_each_sites_own_numbers(region, plant_a_out):
     assert ranked.portfolio_rank[0] == 1 and ranked.risk_value.round(12).is_monotonic_decreasing
 
 
+def test_the_combined_database_is_compacted_as_a_sites_is(region):
+    assert (region[2] / "results.duckdb").stat().st_size < 6e6
+
+
 def test_a_second_run_skips_what_is_unchanged_and_keeps_a_broken_sites_figures(
     region, tmp_path, capsys
 ):

@@ -31,6 +31,7 @@ CREATE TABLE long_strings AS SELECT if(range % 4 = 1, NULL, repeat(md5(range::VA
     AS s FROM range(30);
 CREATE TABLE several_row_groups AS SELECT range AS n,
     if(range = 125000, repeat('long', 2000), 'short') AS s FROM range(130000);
+CREATE TABLE altered AS FROM range(9); ALTER TABLE altered ADD COLUMN rank INTEGER;
 COMMENT ON TABLE kinds IS 'Größen'; COMMENT ON COLUMN kinds.b IS 'A flag.';
 """
 # Enough of them for the ids of blocks to take two bytes, and the metadata two blocks.
@@ -50,7 +51,7 @@ for path in sys.argv[1:]:
 def written(tmp_path_factory):
     path = tmp_path_factory.mktemp("written") / "results.duckdb"
     with connect(path) as database:
-        database.execute(f"BEGIN; {SMALL} {AWKWARD} COMMIT")
+        database.execute(f"BEGIN; {SMALL} {AWKWARD} COMMIT; UPDATE altered SET rank = range")
     return path
 
 

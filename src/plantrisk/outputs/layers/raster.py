@@ -87,7 +87,7 @@ def _sample(
 ) -> None:
     """Bilinear between the grid's nodes. `knots_m` is (row, knot, east | north), and `place` says
     where each column lies among the knots."""
-    i = j = np.int64(0)
+    i = j = int(np.int64(0))
     for row in range(len(image)):
         for column in range(len(place)):
             k = min(int(place[column]), knots_m.shape[1] - 2)

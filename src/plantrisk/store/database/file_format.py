@@ -279,7 +279,7 @@ _ROW_GROUP = _record(
 )
 # A table's sample of its rows, which is empty in this version.
 _NO_WEIGHTS = _optional(_record({101: _fixed(8)}))
-_SAMPLE = _raw(_optional(_record({100: _NO_WEIGHTS, 101: _number, 200: _number})))
+_SAMPLE = _raw(_optional(_record({100: _NO_WEIGHTS, 101: _number, 102: _FLAG, 200: _number})))
 _SKETCH = _optional(_record({100: _number, 101: _text}))
 _DISTINCT = _optional(_record({100: _number, 101: _number, 102: _SKETCH}))
 
