@@ -9,7 +9,7 @@ from plantrisk.plant.settings.cascade import CascadeSettings
 from plantrisk.risk.improvements import removal, whatif
 from plantrisk.risk.improvements.candidates import candidates
 from plantrisk.risk.improvements.savings import ERRORS, REMOVED
-from plantrisk.stages.priorities import read_baseline
+from plantrisk.stages.priorities import read_baseline, read_domino_sources
 from plantrisk.store.queries.reading import database_of, read_database
 from support import event, item, link, staged, write_study
 
@@ -104,7 +104,7 @@ def test_each_figure_is_what_a_rerun_gives(tmp_path, tables):
 @pytest.mark.parametrize("tables", STUDIES.values(), ids=STUDIES)
 def test_sampled_pairs_agree_with_visiting_every_pair(tmp_path, tables, monkeypatch):
     with staged(write_study(tmp_path / "base", **tables), "people") as store:
-        base = read_baseline(store)
+        base = read_baseline(store, read_domino_sources(store))
     changes = [change for change in candidates(base, 3) if change.gain is None]
     exact = list(removal.removals(base, changes, CascadeSettings()))
     assert not any(row.error.any() for row in exact)

@@ -18,6 +18,7 @@ from plantrisk.risk.improvements.savings import ERRORS, REMOVED, Saving
 from plantrisk.risk.improvements.scaling import halving_edits, scaling_edits
 from plantrisk.risk.people.societal import death_shares, points_in_reach
 from plantrisk.risk.ranking import rank
+from plantrisk.risk.started import started_risk
 from plantrisk.stages.basic_events import basic_event_removals
 from plantrisk.stages.cascade import read_model
 from plantrisk.stages.contours import read_harms
@@ -31,6 +32,13 @@ _PLACES = """
 SELECT rowid AS label, equipment_id, hazard, event, file, row FROM possible_releases
 WHERE rowid IN (SELECT unnest(?::BIGINT[])) ORDER BY rowid
 """
+_SOURCES = """
+SELECT (list_position($hazard::VARCHAR[], hazard) - 1)::SMALLINT AS hazard,
+       (list_position($vector::VARCHAR[], vector) - 1)::TINYINT AS vector,
+       s.item::INTEGER AS source, t.item::INTEGER AS target, frequency_per_year AS per_year
+FROM domino_sources JOIN model_items s ON s.id = source_id JOIN model_items t ON t.id = target_id
+ORDER BY ALL
+"""
 
 
 @dataclass(frozen=True)
@@ -43,33 +51,51 @@ class _Found:
 
 
 def run(store: RunStore) -> None:
+    sources = read_domino_sources(store)
     store.run_script("started_risk")
+    rows = store.read("started_rows")
+    started = started_risk(store.read("suffered_risk"), sources, rows)
+    if not store.query("SELECT count(*) FROM societal_risk").iat[0, 0]:
+        started["deaths_per_year"] = np.nan
+    store.append("started_hazard_risk", rows.drop(columns="item").join(started))
     items = store.read("started_sums")
     items["rank"] = rank(items, store.settings.method.rank_by)
     store.append("started_risk", items.sort_values(["rank", "equipment_id"]))
     if store.settings.method.improvement_candidates and items["total_per_year"].sum() > 0:
-        _improvements(store)
+        _improvements(store, sources)
 
 
-def read_baseline(store: RunStore) -> Baseline:
+def read_domino_sources(store: RunStore) -> pd.DataFrame:
+    """As in a `Baseline`. A large site has millions, so its names are read as numbers."""
+    names = {
+        "hazard": sorted(store.read("hazards")["hazard"]),
+        "vector": sorted(store.query("SELECT DISTINCT origin FROM releases")["origin"]),
+    }
+    rows = store.query(_SOURCES, names)
+    for column, known in names.items():
+        rows[column] = pd.Categorical.from_codes(rows[column], known)
+    return rows
+
+
+def read_baseline(store: RunStore, sources: pd.DataFrame) -> Baseline:
     model = read_model(store)
     store.run_script("baseline", unburnt_share=store.settings.method.unburnt_share)
     return Baseline(
         model,
         store.read("baseline_branches").set_index("label"),
-        store.read("baseline_sources"),
+        sources,
         store.read("baseline_releases").set_index("label"),
     )
 
 
-def _improvements(store: RunStore) -> None:
+def _improvements(store: RunStore, sources: pd.DataFrame) -> None:
     method, site, totals = store.settings.method, read_site(store), _totals(store)
     with_measures = _takes_measures(store, len(site.items))
     order = _order(method.rank_by, totals.sum(min_count=1), with_measures)
     chosen = savings(store, site, totals, order[0]) if with_measures else {}
     measures = [choice[0] for choice in chosen if len(choice) == 1]
     found = [_Found(_about(measure), chosen[measure,], measure.edits) for measure in measures]
-    found += _idealised(store, site, only_frequencies=bool(measures))
+    found += _idealised(store, site, sources, only_frequencies=bool(measures))
     found.sort(key=lambda each: _precedence(each, order))
     whole, files = totals.sum(min_count=1).to_numpy(), Files(store.read("headings"))
     rows, by_hazard, edits = [], [], []
@@ -145,9 +171,11 @@ def _about(measure: Measure) -> dict[str, object]:
     }
 
 
-def _idealised(store: RunStore, site: Site, *, only_frequencies: bool) -> Iterator[_Found]:
+def _idealised(
+    store: RunStore, site: Site, sources: pd.DataFrame, *, only_frequencies: bool
+) -> Iterator[_Found]:
     """Beside real measures, perfect protection would only crowd the list."""
-    base, method = read_baseline(store), store.settings.method
+    base, method = read_baseline(store, sources), store.settings.method
     by = _harm_first(method.rank_by)
     changes = candidates(base, method.improvement_candidates, by)
     if only_frequencies:

@@ -28,11 +28,6 @@ JOIN substances s ON s.name = e.substance
 LEFT JOIN final ON final.label = b.rowid
 ORDER BY label;
 
-CREATE OR REPLACE TEMP VIEW baseline_sources AS
-SELECT hazard, vector, s.item AS source, t.item AS target, frequency_per_year AS per_year
-FROM domino_sources JOIN model_items s ON s.id = source_id JOIN model_items t ON t.id = target_id
-ORDER BY hazard, vector, source, target;
-
 CREATE OR REPLACE TEMP VIEW baseline_releases AS
 SELECT r.rowid AS label, event, if(list_max(gain) > 0, gain, NULL) AS gain
 FROM possible_releases r LEFT JOIN curve_profiles USING (release_id)
