@@ -7,14 +7,15 @@ import pandas as pd
 import pyarrow as pa
 
 from plantrisk.effects.assess import Assessed, assess
+from plantrisk.effects.distances import Distances, release_distances
 from plantrisk.effects.findings import DELAYED, effect_findings, unmodelled
 from plantrisk.effects.given import numbered
 from plantrisk.effects.scenarios import choose_models
 from plantrisk.plant.arrays import Floats, Ints
 from plantrisk.store.database.run_store import RunStore
 
-# Rows to gather before writing, since a write costs more than a small batch of scenarios.
-ROWS_PER_WRITE = 50_000
+# A write costs more than a small batch of scenarios.
+FOOTPRINTS_PER_WRITE = 20_000
 
 
 def run(store: RunStore) -> None:
@@ -27,50 +28,35 @@ def run(store: RunStore) -> None:
     scenarios = cases.drop_duplicates("scenario_id")
     caveats: dict[str, list[Ints]] = defaultdict(list)
     unknown = [unmodelled(scenarios)["scenario_id"].to_numpy()]
-    pending: list[Assessed] = []
-    rows = 0
+    classes = store.query("SELECT DISTINCT stability, wind_m_s FROM weather ORDER BY ALL")
+    distances: list[Distances] = []
+    footprints: list[pa.Table] = []
     for part in assess(scenarios, items, store.read("weather"), given, settings):
         for sentence, flags in part.effects.caveats.items():
             if flags.any():
                 caveats[sentence].append(part.scenario_ids[flags])
-        if part.kills and part.effects.unknown is not None:
-            unknown.append(part.scenario_ids[part.effects.unknown])
-        pending.append(part)
-        rows += len(part.effects.distances)
-        if rows >= ROWS_PER_WRITE:
-            _write(store, pending)
-            pending, rows = [], 0
-    _write(store, pending)
+        distances.append(Distances.of(part))
+        if part.kills:
+            footprints.append(_footprints(part))
+            if part.effects.unknown is not None:
+                unknown.append(part.scenario_ids[part.effects.unknown])
+        if sum(map(len, footprints)) >= FOOTPRINTS_PER_WRITE:
+            _write(store, footprints)
+    _write(store, footprints)
     store.run_script("effects_publish")
+    for rows in release_distances(store.read("reached_scenarios"), distances, classes):
+        store.append("effect_distances", rows)
     ids = np.unique(np.concatenate(unknown))
     store.append("unknown_scenarios", pd.DataFrame({"scenario_id": ids}))
     store.run_script("effects_gaps", delayed=DELAYED)
     store.add_findings(effect_findings(cases, caveats, given, store.read("harm_gaps")))
 
 
-def _write(store: RunStore, parts: list[Assessed]) -> None:
-    if parts:
-        store.append("scenario_distances", _distances(parts))
-    if footprints := [_footprints(part) for part in parts if part.kills]:
+def _write(store: RunStore, footprints: list[pa.Table]) -> None:
+    if footprints:
         table = pa.concat_tables(footprints, promote_options="default")
         store.append("harm_footprints", table.to_pandas(types_mapper=pd.ArrowDtype))
-
-
-def _distances(parts: list[Assessed]) -> pd.DataFrame:
-    rows = pd.concat([part.effects.distances for part in parts], ignore_index=True)
-    owner = np.repeat(np.arange(len(parts)), [len(part.effects.distances) for part in parts])
-    firsts = np.cumsum([0, *(len(part.scenario_ids) for part in parts)])
-    ids = np.concatenate([part.scenario_ids for part in parts])
-    return (
-        rows.drop(columns="row")
-        .assign(
-            scenario_id=ids[firsts[owner] + rows["row"].to_numpy()],
-            stability=pd.array([part.stability for part in parts], dtype="str").take(owner),
-            wind_m_s=np.array([part.wind_m_s for part in parts], dtype=float)[owner],
-            basis=pd.array([part.basis for part in parts], dtype="str").take(owner),
-        )
-        .dropna(subset="threshold")
-    )
+        footprints.clear()
 
 
 def _footprints(part: Assessed) -> pa.Table:
