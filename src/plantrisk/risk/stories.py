@@ -5,36 +5,42 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from plantrisk.cascade.model import Model
 from plantrisk.cascade.pec.search import Stories
 from plantrisk.plant.settings.cascade import CascadeSettings
 
 
 def retell(
-    model: Model, accidents: pd.DataFrame, losses: pd.DataFrame, settings: CascadeSettings
+    branches: pd.DataFrame, accidents: pd.DataFrame, losses: pd.DataFrame, settings: CascadeSettings
 ) -> Iterator[tuple[str, str, Stories]]:
     """As `pec.stories.tell`, from the tables `kept_accidents` and `kept_losses` in their order.
+    `branches` has the `item, collapses, ignited` of each `branch_row`.
 
     A story is of falls if it begins with a collapse, and otherwise of fire if anything in it burns
     or escalates. An item stands in the generation of its first loss.
     """
-    branches = model.branches.join(model.releases[["item", "collapses"]], on="release")
-    losses = losses.join(branches[["item", "collapses", "ignited"]], on="branch_row")
-    caused = (losses.source >= 0).to_numpy()
+    accident, row = losses.accident.to_numpy(), losses.branch_row.to_numpy()
+    item, caused = branches["item"].to_numpy()[row], (losses.source >= 0).to_numpy()
     cause = np.arange(len(losses)) + (losses.source - losses.step).to_numpy() * caused
-    generation = caused.astype(np.int64)
-    while not np.array_equal(deeper := caused * (generation[cause] + 1), generation):
-        generation = deeper
-    losses = losses.assign(generation=generation, fire=losses.ignited | caused)
-    kinds = losses.assign(fall=losses.collapses & ~caused).groupby("accident")[["fall", "fire"]]
-
-    steps = losses.drop_duplicates(["accident", "item"])
-    marks = pd.util.hash_pandas_object(steps[["item", "generation"]], index=False)
-    accidents = accidents.set_index("accident").join(kinds.any())
-    accidents = accidents.assign(
-        mark=marks.groupby(steps.accident).sum(), vector=np.where(accidents.fall, "fall", "fire")
+    generation, open_ = caused.astype(np.int64), np.flatnonzero(caused[cause] & caused)
+    ancestor = cause[open_]
+    while len(open_):
+        generation[open_] += 1
+        deeper = caused[cause[ancestor]]
+        open_, ancestor = open_[deeper], cause[ancestor[deeper]]
+    fall, fire = (
+        np.bincount(accident[flags], minlength=len(accidents)) > 0
+        for flags in (
+            branches.collapses.to_numpy()[row] & ~caused,
+            branches.ignited.to_numpy()[row] | caused,
+        )
     )
-    accidents = accidents[accidents.fall | accidents.fire].reset_index()
+
+    first = np.unique(accident.astype(np.int64) << 32 | item, return_index=True)[1]
+    steps = pd.DataFrame({"accident": accident, "generation": generation, "item": item}).take(first)
+    marks = pd.util.hash_pandas_object(steps[["item", "generation"]], index=False)
+    accidents = accidents.assign(
+        mark=marks.groupby(steps.accident).sum(), vector=np.where(fall, "fall", "fire")
+    )[fall | fire]
     for (hazard, vector), rows in accidents.groupby(["hazard", "vector"]):
         alike = rows.groupby("mark").agg(
             per_year=("frequency_per_year", "sum"), accident=("accident", "first")

@@ -73,9 +73,8 @@ def read_sources(store: RunStore) -> tuple[pd.DataFrame, pd.Index]:
 def read_company(store: RunStore, hazards: pd.Index, *, domino: bool = True) -> Company:
     """The accidents of several losses; without `domino`, only their initiating ones."""
     losses = store.query(
-        "SELECT accident, harm FROM loss_harms WHERE losses > 1 AND (? OR source < 0 AND hazard IN "
-        "(SELECT hazard FROM curve_levels)) ORDER BY accident, step",
-        [domino],
+        "SELECT accident, harm::INTEGER AS harm FROM loss_harms WHERE losses > 1"
+        + ("" if domino else " AND source < 0 AND hazard IN (SELECT hazard FROM curve_levels)")
     )
     rows = store.query("SELECT hazard, frequency_per_year, losses FROM kept_accidents")
     layer = hazards.get_indexer(rows["hazard"])
@@ -84,7 +83,7 @@ def read_company(store: RunStore, hazards: pd.Index, *, domino: bool = True) -> 
         int(store.query("SELECT count(DISTINCT harm) FROM branch_harms").iat[0, 0]),
         len(hazards),
     )
-    harm, accident = losses[["harm", "accident"]].to_numpy(int).T
+    harm, accident = losses["harm"].to_numpy(), losses["accident"].to_numpy()
     return Company.of(harm, accident, layer.clip(0), per_year, shape)
 
 

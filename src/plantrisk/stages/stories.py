@@ -10,16 +10,21 @@ from plantrisk.risk.stories import retell
 from plantrisk.stages.cascade import read_model
 from plantrisk.store.database.run_store import RunStore
 
+_BRANCHES = """
+SELECT item, collapses, ignited
+FROM model_branches b JOIN model_releases r ON r.label = b.release ORDER BY b.label
+"""
+
 
 def run(store: RunStore) -> None:
-    model, method = read_model(store), store.settings.method
-    ids = model.ids.tolist()
-    stories, coverage, findings = [], [], []
+    method = store.settings.method
     if method.escalation == "physical":
-        kept = store.read("kept_accidents"), store.read("kept_losses")
-        histories = retell(model, *kept, method)
+        losses = store.query("SELECT accident, step, source, branch_row FROM kept_losses")
+        histories = retell(store.query(_BRANCHES), store.read("kept_accidents"), losses, method)
     else:
-        histories = tell(model, method)
+        histories = tell(read_model(store), method)
+    ids = store.read("model_items")["id"].tolist()
+    stories, coverage, findings = [], [], []
     for hazard, vector, told in histories:
         if not told.total:
             continue

@@ -118,17 +118,20 @@ def _paint(field: Singles, east_m: Floats, north_m: Floats, stripe: int, out: Si
             if square_m2 >= reach_m**2:
                 continue
             outward = np.log(1 + np.sqrt(square_m2) / _RING_SCALE_M) / _RING_GROWTH
-            round_ = 0.0
-            if bearings > 1:
-                round_ = np.arctan2(east_m[column], north_m[row]) / (2 * np.pi) * bearings
-                round_ += bearings if round_ < 0 else 0
-            ring, left = min(int(outward), rings - 2), min(int(round_), bearings - 1)
-            right = left + 1 if left + 1 < bearings else 0
-            u, v = np.float32(outward - ring), np.float32(round_ - left)
+            ring = min(int(outward), rings - 2)
+            u, node = np.float32(outward - ring), out[row, column]
+            if bearings == 1:
+                inner, outer = field[ring, 0], field[ring + 1, 0]
+                for layer in range(layers):
+                    node[layer] += (one - u) * inner[layer] + u * outer[layer]
+                continue
+            round_ = np.arctan2(east_m[column], north_m[row]) / (2 * np.pi) * bearings
+            round_ += bearings if round_ < 0 else 0
+            left = min(int(round_), bearings - 1)
+            right, v = left + 1 if left + 1 < bearings else 0, np.float32(round_ - left)
             a, b, c, d = (one - u) * (one - v), (one - u) * v, u * (one - v), u * v
             near_left, near_right = field[ring, left], field[ring, right]
             far_left, far_right = field[ring + 1, left], field[ring + 1, right]
-            node = out[row, column]
             for layer in range(layers):
                 near = a * near_left[layer] + b * near_right[layer]
                 node[layer] += near + c * far_left[layer] + d * far_right[layer]

@@ -41,8 +41,9 @@ class Company(NamedTuple):
         cls, harm: Ints, accident: Ints, layer: Ints, per_year: Floats, shape: tuple[int, int]
     ) -> "Company":
         """From a row for each loss. `shape` has the numbers of harms and of layers."""
-        order = np.argsort(harm, kind="stable")
-        arrays = (np.array(accident[order], np.int64), np.array(layer, np.int64))
+        # Packed into one number, they sort several times faster.
+        pairs = np.sort(harm.astype(np.int64) << 32 | accident)
+        arrays = (pairs & 0xFFFFFFFF, np.array(layer, np.int64))
         return cls(offsets(harm, shape[0]), *arrays, np.array(per_year, float), max(shape[1], 1))
 
     def harms(self) -> Ints:

@@ -7,64 +7,66 @@ just its own width.
 import numpy as np
 from numpy.typing import NDArray
 
-from plantrisk.physics.compiled import compiled, lean
+from plantrisk.physics.compiled import compiled, inlined, lean
 from plantrisk.plant.arrays import Floats
 from plantrisk.risk.people.harms import DEATH, DISTANCE, HALF_WIDTH, JET, RADIAL, SHIFT, Harms
 
 Singles = NDArray[np.float32]
 
 
-@lean
+@inlined
 def _radial_ring(harms: Harms, footprint: int, radius_m: float, turn: Floats, out: Floats) -> None:
     """Between nested circles, each centred some way downwind."""
     first, end = harms.first_station[footprint], harms.first_station[footprint + 1]
-    at = harms.stations
-    k = first
-    for step in range(out.shape[1]):
-        x_m, y_m = radius_m * turn[0, 2 * step + 1], radius_m * turn[1, 2 * step + 1]
-        # Going upwind, a point only ever leaves circles, so the search carries on from k.
-        inner = 0.0
-        while k < end:
-            inner = at[k, DISTANCE] - np.sqrt((x_m - at[k, SHIFT]) ** 2 + y_m**2)
-            if inner >= 0:
+    at, step = harms.stations, 0
+    steps = out.shape[1] if harms.follows_wind[footprint] else 1
+    # Going upwind, a point only ever leaves circles. So each takes a run of steps.
+    for k in range(first, end):
+        before = max(k - 1, first)
+        near_m, near_shift_m = at[before, DISTANCE], at[before, SHIFT]
+        far_m, far_shift_m = at[k, DISTANCE], at[k, SHIFT]
+        while step < steps:
+            x_m, y_m = radius_m * turn[0, 2 * step + 1], radius_m * turn[1, 2 * step + 1]
+            square_m2 = (x_m - far_shift_m) ** 2 + y_m**2
+            if square_m2 > np.float64(far_m) ** 2:
                 break
-            k += 1
-        if k == end:
-            return
-        before, share = max(k - 1, first), 1.0
-        outer = np.sqrt((x_m - at[before, SHIFT]) ** 2 + y_m**2) - at[before, DISTANCE]
-        if outer > 0:
-            share = outer / (outer + inner)
-        for who in range(len(out)):
-            low = at[before, DEATH + who]
-            out[who, step] = low + share * (at[k, DEATH + who] - low)
-        if not harms.follows_wind[footprint]:
+            inner = far_m - np.sqrt(square_m2)
+            outer = np.sqrt((x_m - near_shift_m) ** 2 + y_m**2) - near_m
+            share = outer / (outer + inner) if outer > 0 else 1.0
             for who in range(len(out)):
-                out[who].fill(out[who, 0])
-            return
+                low = at[before, DEATH + who]
+                out[who, step] = low + share * (at[k, DEATH + who] - low)
+            step += 1
+        if step == steps:
+            break
+    if steps == 1:
+        for who in range(len(out)):
+            out[who].fill(out[who, 0])
 
 
-@lean
-def _station_at(harms: Harms, footprint: int, x_m: float) -> tuple[int, int, float]:
-    """The stations either side of a distance and the share of the way between; ends hold."""
-    low, high = harms.first_station[footprint], harms.first_station[footprint + 1] - 1
-    while high - low > 1:
-        middle = (low + high) // 2
-        if harms.stations[middle, DISTANCE] <= x_m:
-            low = middle
-        else:
-            high = middle
-    near_m, far_m = harms.stations[low, DISTANCE], harms.stations[high, DISTANCE]
+@inlined
+def _station_at(at: Singles, first: int, low: int, x_m: float) -> tuple[int, float]:
+    """Going upwind from `low`: the station before a distance, and the share of the way on to the
+    next. The ends hold."""
+    while low > first and at[low, DISTANCE] > x_m:
+        low -= 1
+    near_m, far_m = at[low, DISTANCE], at[low + 1, DISTANCE]
     share = (x_m - near_m) / (far_m - near_m) if far_m > near_m else 0.0
-    return low, high, min(max(share, 0.0), 1.0)
+    return low, min(max(share, 0.0), 1.0)
 
 
-@lean
+@inlined
+def _between(at: Singles, low: int, share: float, column: int) -> float:
+    return float((1 - share) * at[low, column] + share * at[low + 1, column])
+
+
+@inlined
 def _plume_ring(harms: Harms, footprint: int, radius_m: float, turn: Floats, out: Floats) -> None:
     """Within an effective half-width of the axis."""
     at, widest_m = harms.stations, harms.widest_m[footprint]
-    nearest_m = at[harms.first_station[footprint], DISTANCE]
-    farthest_m = at[harms.first_station[footprint + 1] - 1, DISTANCE]
+    first, low = harms.first_station[footprint], harms.first_station[footprint + 1] - 2
+    nearest_m, farthest_m = at[first, DISTANCE], at[low + 1, DISTANCE]
+    spare1_m, next_step = 0.0, -1
     for step in range(out.shape[1]):
         x0_m, y0_m = radius_m * turn[0, 2 * step], radius_m * turn[1, 2 * step]
         x1_m, y1_m = radius_m * turn[0, 2 * step + 2], radius_m * turn[1, 2 * step + 2]
@@ -75,10 +77,13 @@ def _plume_ring(harms: Harms, footprint: int, radius_m: float, turn: Floats, out
             if y0_m > widest_m and radius_m**2 > min(nearest_m, 0) ** 2 + widest_m**2:
                 return
             continue
-        low, high, share = _station_at(harms, footprint, x0_m)
-        spare0_m = (1 - share) * at[low, HALF_WIDTH] + share * at[high, HALF_WIDTH] - y0_m
-        low, high, share = _station_at(harms, footprint, x1_m)
-        spare1_m = (1 - share) * at[low, HALF_WIDTH] + share * at[high, HALF_WIDTH] - y1_m
+        spare0_m = spare1_m
+        if step != next_step:
+            low, share = _station_at(at, first, low, x0_m)
+            spare0_m = _between(at, low, share, HALF_WIDTH) - y0_m
+        before = low
+        low, share = _station_at(at, first, low, x1_m)
+        spare1_m, next_step = _between(at, low, share, HALF_WIDTH) - y1_m, step + 1
         if spare0_m <= 0 and spare1_m <= 0:
             continue
         # The part of the step that lies within the width, and between the two ends.
@@ -88,13 +93,12 @@ def _plume_ring(harms: Harms, footprint: int, radius_m: float, turn: Floats, out
         stop = min(stop, (x0_m - nearest_m) / (x0_m - x1_m))
         if stop <= start:
             continue
-        low, high, share = _station_at(harms, footprint, x0_m + (x1_m - x0_m) * (start + stop) / 2)
+        middle, share = _station_at(at, first, before, x0_m + (x1_m - x0_m) * (start + stop) / 2)
         for who in range(len(out)):
-            chance = (1 - share) * at[low, DEATH + who] + share * at[high, DEATH + who]
-            out[who, step] = (stop - start) * chance
+            out[who, step] = (stop - start) * _between(at, middle, share, DEATH + who)
 
 
-@lean
+@inlined
 def ring(harms: Harms, footprint: int, radius_m: float, turn: Floats, out: Floats) -> bool:
     """Fill `out[death | indoors | outdoors, step]`, or as many rows as it has, unless the circle
     is out of reach."""
@@ -121,15 +125,15 @@ def harm_ring(
     for part in range(harms.first_part[harm], harms.first_part[harm + 1]):
         footprint = harms.part_footprint[part, weather]
         if ring(harms, footprint, radius_m, turn, work):
-            reached = True
+            reached, chances = True, work[0]
             if harms.shape[footprint] == JET:
-                work.fill(total(work[0]) / len(out))
+                chances.fill(total(chances) / len(out))
             for step in range(len(out)):
-                out[step] += (1 - out[step]) * work[0, step]
+                out[step] += (1 - out[step]) * chances[step]
     return reached
 
 
-@lean
+@inlined
 def total(values: Floats) -> float:
     """In four running sums, which the processor adds side by side."""
     a = b = c = d = 0.0
@@ -140,7 +144,7 @@ def total(values: Floats) -> float:
     return a + b + c + d
 
 
-@lean
+@inlined
 def as_in_class_before(harms: Harms, harm: int, weather: int) -> bool:
     for part in range(harms.first_part[harm], harms.first_part[harm + 1]):
         footprints = harms.part_footprint[part]
@@ -176,7 +180,7 @@ def sum_rings(
                 out[number, bearing, layer] = sums[layer, bearing]
 
 
-@lean
+@inlined
 def _over_the_rose(
     harms: Harms,
     harm: int,
@@ -188,26 +192,28 @@ def _over_the_rose(
     death: Floats,
     out: Singles,
 ) -> None:
-    """A harm's chance of death at each bearing. What is the same all round needs no rose."""
+    """A harm's chance of death at each bearing. What is the same all round needs no rose, and
+    under an even rose that is its mean."""
     out.fill(0)
-    all_round, least, reached = 0.0, 0.0, False
+    all_round, even, reached = 0.0, 0.0, False
     for weather in range(len(shares)):
         if not as_in_class_before(harms, harm, weather):
             reached = harm_ring(harms, harm, weather, radius_m, turn, work, death)
-            least = 1.0
-            for step in range(len(death)):
-                least = death[step] if death[step] < least else least
-        all_round += shares[weather] * least
+            even = total(death) / len(death) if reached else 0.0
+            reached &= len(out) > 1
+            for step in range(len(death) if reached else 0):
+                even = death[step] if death[step] < even else even
+        all_round += shares[weather] * even
         for step in range(len(death) if reached else 0):
-            if death[step] > least:
-                more = np.float32(death[step] - least)
+            if death[step] > even:
+                more = np.float32(death[step] - even)
                 for bearing in range(len(out)):
                     out[bearing] += more * wind[weather, step, bearing]
     for bearing in range(len(out)):
         out[bearing] += np.float32(all_round)
 
 
-@lean
+@inlined
 def _add_layers(per_year: Floats, row: int, risk: Singles, out: Singles) -> None:
     for layer in range(len(out)):
         weight = np.float32(per_year[row, layer])

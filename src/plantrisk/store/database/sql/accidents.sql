@@ -7,16 +7,19 @@ CREATE OR REPLACE TEMP TABLE leading_accidents AS
 WITH deaths AS (
     SELECT kind, list_sum(list_sort(list(shared))) AS deaths FROM harm_deaths GROUP BY kind
 ), areas AS (
-    SELECT accident, list_sum(list_sort(list(lethal_area_m2))) AS area
-    FROM loss_harms JOIN harm_areas USING (harm) GROUP BY accident
+    -- In whole mm2, which add up to the same in any order.
+    SELECT accident, sum(hash(branch_row, split_from)) AS mark, sum(mm2) / 1e6 AS area
+    FROM kept_losses LEFT JOIN (
+        SELECT branch_row, split_from, ceil(1e6 * lethal_area_m2)::BIGINT AS mm2
+        FROM branch_patterns JOIN branch_harms USING (release_id, branch) JOIN harm_areas USING (harm)
+    ) USING (branch_row, split_from)
+    GROUP BY accident
 ), weathered AS (
-    SELECT accident, hazard, frequency_per_year, losses,
+    SELECT accident, hazard, frequency_per_year, losses, mark,
            if(EXISTS (FROM input_population), coalesce(deaths, 0), NULL) AS deaths,
            coalesce(if(EXISTS (FROM input_population), deaths.deaths, area), 0) AS harm
     FROM kept_accidents LEFT JOIN kept_kinds USING (accident) LEFT JOIN deaths USING (kind)
-    LEFT JOIN areas USING (accident)
-), marks AS (
-    SELECT accident, sum(hash(branch_row, split_from)) AS mark FROM kept_losses GROUP BY accident
+    JOIN areas USING (accident)
 ), judged AS (
     -- The same losses in different winds are one accident, with the times of its likeliest wind.
     SELECT arg_min(accident, (-per_year, accident)) AS accident, hazard, losses,
@@ -24,7 +27,6 @@ WITH deaths AS (
            weighed(deaths, per_year, accident) AS deaths,
            weighed(harm, per_year, accident) AS harm
     FROM (SELECT * RENAME (frequency_per_year AS per_year) FROM weathered)
-    JOIN marks USING (accident)
     GROUP BY hazard, losses, mark
 )
 SELECT row_number() OVER (ORDER BY frequency_per_year DESC, accident) AS accident_id, *
