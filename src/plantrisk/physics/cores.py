@@ -31,3 +31,10 @@ def on_all_cores(work: Callable[[Task], Result], tasks: Iterable[Task]) -> list[
         return list(pool.map(work, tasks))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def in_slices(work: Callable[[slice], object], count: int, fewest: int) -> None:
+    """Share out rows that do not depend on each other. Under `fewest` are not worth a thread."""
+    pieces = max(min(count // fewest, 4 * thread_count()), 1)
+    starts = [count * piece // pieces for piece in range(pieces)]
+    on_all_cores(work, map(slice, starts, [*starts[1:], None]))

@@ -15,7 +15,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from plantrisk.physics.compiled import compiled, lean
+from plantrisk.physics.compiled import compiled, inlined, lean
+from plantrisk.physics.cores import in_slices
 from plantrisk.plant.arrays import Floats, Ints
 
 Vector = tuple[float, float, float]
@@ -41,7 +42,7 @@ class Solids:
         return np.maximum(self.emissive_power_w_m2, self.clear_power_w_m2)
 
     def rows(self) -> Floats:
-        return np.column_stack(np.broadcast_arrays(*vars(self).values())).astype(float)
+        return np.column_stack(np.broadcast_arrays(*vars(self).values())).astype(float, copy=False)
 
     def take(self, rows: Ints) -> "Solids":
         return Solids(*self.rows()[rows].T)
@@ -54,7 +55,11 @@ def view_factors(solids: Solids, points_m: Floats) -> Floats:
 
 def flux_w_m2(solids: Solids, points_m: Floats, water_vapour_pa: float) -> Floats:
     """On the worst-facing surface at points (flame, point, xyz). Infinite inside a flame."""
-    return _fluxes(solids.rows(), _dense(points_m), float(water_vapour_pa))
+    flames, points_m, vapour_pa = solids.rows(), _dense(points_m), float(water_vapour_pa)
+    flux = np.empty(points_m.shape[:2])
+    fewest = 1 + 50_000 // max(flux.shape[1], 1)
+    in_slices(lambda s: _fluxes(flames[s], points_m[s], vapour_pa, flux[s]), len(flux), fewest)
+    return flux
 
 
 def margin_m(
@@ -68,13 +73,14 @@ def margin_m(
 
     `starts_m` is (flame, ray, xyz), and `directions` holds a unit vector for each ray.
     """
-    return _margins(
-        solids.rows(),
-        _dense(starts_m),
-        _dense(directions),
-        _dense(threshold_w_m2),
-        float(water_vapour_pa),
-    )
+    flames, starts_m, ways = solids.rows(), _dense(starts_m), _dense(directions)
+    thresholds, margins_m = _dense(threshold_w_m2), np.zeros(starts_m.shape[:2])
+
+    def fill(s: slice) -> None:
+        _margins(flames[s], starts_m[s], ways, thresholds[s], float(water_vapour_pa), margins_m[s])
+
+    in_slices(fill, len(margins_m), 1 + 10_000 // len(ways))
+    return margins_m
 
 
 def transmissivity(path_m: Floats, water_vapour_pa: float) -> Floats:
@@ -90,18 +96,26 @@ def _dense(values: ArrayLike) -> Floats:
     return np.require(values, dtype=float, requirements=["C", "W"])
 
 
-@compiled
+@inlined
+def _angle(y: float, x: float) -> float:
+    """`math.atan2`, in half of its time."""
+    if abs(y) < abs(x):
+        return math.atan(y / x) + (math.copysign(math.pi, y) if x < 0 else 0.0)
+    return math.copysign(math.pi / 2, y) - math.atan(x / y) if y else 0.0
+
+
+@inlined
 def _line(a: Vector, b: Vector) -> Vector:
     """The integral of r x dr / r^2 along the line from a to b."""
     x, y, z = a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
     size = math.sqrt(x * x + y * y + z * z)
     if size == 0:
         return 0.0, 0.0, 0.0
-    scale = math.atan2(size, a[0] * b[0] + a[1] * b[1] + a[2] * b[2]) / size
+    scale = _angle(size, a[0] * b[0] + a[1] * b[1] + a[2] * b[2]) / size
     return x * scale, y * scale, z * scale
 
 
-@compiled
+@inlined
 def _arc(centre: Vector, radius: float, start: complex, end: complex, sweep: float) -> Vector:
     """The same, anticlockwise round a level circle, between two directions from its centre."""
     offset = math.sqrt(centre[0] ** 2 + centre[1] ** 2)
@@ -114,7 +128,7 @@ def _arc(centre: Vector, radius: float, start: complex, end: complex, sweep: flo
     axis = complex(centre[0] / offset, centre[1] / offset) if offset > 0 else 1 + 0j
     first, last = start * axis.conjugate(), end * axis.conjugate()
     turn = (a + root + b * last) * (a + root + b * first).conjugate()
-    plain = (sweep - 2 * math.atan2(turn.imag, turn.real)) / root
+    plain = (sweep - 2 * _angle(turn.imag, turn.real)) / root
     if b > 1e-6 * a:
         cosine = (sweep - a * plain) / b
         near = root * root / (a + b)
@@ -146,17 +160,20 @@ def _view(flame: Floats, x: float, y: float, z: float, above: float) -> Vector:
             (low[0] + base * end.real, low[1] + base * end.imag, low[2]),
             (high[0] + top * end.real, high[1] + top * end.imag, high[2]),
         )
-        down = _line(
-            (high[0] + top * start.real, high[1] + top * start.imag, high[2]),
-            (low[0] + base * start.real, low[1] + base * start.imag, low[2]),
-        )
+        # From the plane of symmetry, each side of the outline mirrors the other.
+        down = up[0], -up[1], up[2]
+        if y != 0:
+            down = _line(
+                (high[0] + top * start.real, high[1] + top * start.imag, high[2]),
+                (low[0] + base * start.real, low[1] + base * start.imag, low[2]),
+            )
         fx += foot[0] + up[0] - rim[0] + down[0]
         fy += foot[1] + up[1] - rim[1] + down[1]
         fz += foot[2] + up[2] - rim[2] + down[2]
     return -fx / (2 * math.pi), -fy / (2 * math.pi), -fz / (2 * math.pi)
 
 
-@lean
+@inlined
 def _path(flame: Floats, x: float, y: float, z: float) -> float:
     """Distance to the flame, taken at the level where its side comes nearest; 0 inside."""
     base, top, lean, height = flame[0], flame[1], flame[2], flame[3]
@@ -201,13 +218,11 @@ def _view_factors(flames: Floats, points: Floats) -> Floats:
 
 
 @compiled
-def _fluxes(flames: Floats, points: Floats, vapour_pa: float) -> Floats:
-    result = np.empty((points.shape[0], points.shape[1]))
+def _fluxes(flames: Floats, points: Floats, vapour_pa: float, result: Floats) -> None:
     for i in range(points.shape[0]):
         for j in range(points.shape[1]):
             x, y, z = points[i, j, 0], points[i, j, 1], points[i, j, 2]
             result[i, j] = _flux(flames[i], x, y, z, vapour_pa)
-    return result
 
 
 @lean
@@ -238,9 +253,13 @@ def _margin(
 
 @compiled
 def _margins(
-    flames: Floats, starts: Floats, ways: Floats, thresholds: Floats, vapour_pa: float
-) -> Floats:
-    result = np.zeros((starts.shape[0], starts.shape[1]))
+    flames: Floats,
+    starts: Floats,
+    ways: Floats,
+    thresholds: Floats,
+    vapour_pa: float,
+    result: Floats,
+) -> None:
     for i in range(starts.shape[0]):
         if max(flames[i, 4], flames[i, 6]) > thresholds[i]:
             # Each ray starts from its neighbour's answer.
@@ -248,4 +267,3 @@ def _margins(
             for j in range(starts.shape[1]):
                 at = _margin(flames[i], starts[i, j], ways[j], thresholds[i], vapour_pa, at)
                 result[i, j] = at
-    return result

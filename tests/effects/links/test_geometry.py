@@ -165,3 +165,23 @@ def test_the_index_finds_what_comparing_all_pairs_finds():
     expected = [(i, j) for i, j in zip(which, near, strict=True) if j != sources[i]]
     assert len(expected) > 200
     assert list(zip(*layout.within(sources, reach_m)[:2], strict=True)) == expected
+
+
+def test_distances_and_bearings_are_to_the_nearest_point_of_any_outline():
+    ring = shapely.box(20, 20, 60, 60).difference(shapely.box(30, 30, 50, 50))
+    pair = shapely.union(shapely.box(-50, 0, -40, 10), shapely.box(-30, 20, -20, 30))
+    bend = shapely.LineString([(0, -30), (40, -30), (40, 5)]).buffer(1)
+    spots = shapely.points(np.random.default_rng(3).uniform(-60, 70, (150, 2)))
+    layout = layout_of([ring, pair, bend, *shapely.buffer(spots, 0.1)])
+    layout.long[:] = True
+    sources = np.arange(4, 154)
+    which, target, gaps_m = layout.within(sources, np.full(150, 500.0))
+    odd = np.isin(target, [1, 2, 3])
+    starts = shapely.points(layout.centres_m[sources[which[odd]]])
+    lines = shapely.shortest_line(starts, np.array([ring, pair, bend])[target[odd] - 1])
+    assert gaps_m[odd] == pytest.approx(shapely.length(lines), abs=1e-9)
+    assert 3 < (gaps_m[odd] == 0).sum() < 40
+    ways_m = np.diff(shapely.get_coordinates(lines), axis=0)[::2]
+    bearings_rad = layout.bearings_rad(sources[which[odd]], target[odd])
+    found_m = gaps_m[odd, None] * np.column_stack([np.sin(bearings_rad), np.cos(bearings_rad)])
+    assert found_m == pytest.approx(ways_m, abs=1e-9)

@@ -10,7 +10,9 @@ from plantrisk.cascade.vectors.plant import LEAST_PROBABILITY, Plant, at_once, n
 from plantrisk.effects.missiles import fragments_of
 from plantrisk.effects.scenarios import sources_of
 from plantrisk.effects.targets import pierced_probability
+from plantrisk.physics.fragments import Fragments
 from plantrisk.physics.state import column
+from plantrisk.plant.arrays import Floats
 
 # The share of the pieces that go farther than they are followed.
 LEFT_OUT = 0.0025
@@ -21,17 +23,21 @@ BATCH = 250
 def exposure(plant: Plant) -> Exposure:
     models = ("missiles", "item_explosion", "item_blast", "fireball")
     bursts, loads = numbered(plant.bursts_by(*models), ["mass_kg", "cause"])
-    none = pd.DataFrame({"load": 0, "target": 0, "probability": np.empty(0)})
-    parts = [_pierced(loads[at : at + BATCH], plant) for at in range(0, len(loads), BATCH)]
-    rows = pd.concat([none, *parts], ignore_index=True)
+    parts = [pd.DataFrame({"load": 0, "target": 0, "probability": np.empty(0)})]
+    if len(loads):
+        bursting = sources_of(loads.assign(model="missiles"), plant.items, plant.settings)
+        pieces = fragments_of(bursting, plant.settings.method)
+        axis_rad = np.radians(column(bursting, "bearing_deg"))
+        pieces = replace(pieces, axial=pieces.axial & np.isfinite(axis_rad))
+        for some in np.split(np.arange(len(loads)), range(BATCH, len(loads), BATCH)):
+            parts.append(_pierced(loads.iloc[some], pieces.take(some), axis_rad[some], plant))
+    rows = pd.concat(parts, ignore_index=True)
     return Exposure("fragment", at_once(bursts), rows, spares=EMPTIED | SPILT)
 
 
-def _pierced(loads: pd.DataFrame, plant: Plant) -> pd.DataFrame:
-    bursting = sources_of(loads.assign(model="missiles"), plant.items, plant.settings)
-    pieces = fragments_of(bursting, plant.settings.method)
-    axis_rad = np.radians(column(bursting, "bearing_deg"))
-    pieces = replace(pieces, axial=pieces.axial & np.isfinite(axis_rad))
+def _pierced(
+    loads: pd.DataFrame, pieces: Fragments, axis_rad: Floats, plant: Plant
+) -> pd.DataFrame:
     sources = plant.layout.sources_at(loads)
     which, target, gap_m = plant.layout.within(sources, np.nan_to_num(pieces.passed_m(LEFT_OUT)))
     off_axis_rad = plant.layout.bearings_rad(sources[which], target) - axis_rad[which]

@@ -26,8 +26,6 @@ class Layout:
         self.centres_m = np.column_stack([column(sources, "x_m"), column(sources, "y_m")])
         self.heights_m = column(items, "height_m")
         self.long = np.isfinite(column(items, "length_m")) | (items["kind"] == "pipe").to_numpy()
-        self._footprints = footprints
-        self._points = shapely.points(self.centres_m)
         self._tree = shapely.STRtree(footprints)
 
         parts, item_of_part = shapely.get_parts(footprints, return_index=True)
@@ -44,12 +42,15 @@ class Layout:
 
     def bearings_rad(self, sources: Ints, targets: Ints) -> Floats:
         """Clockwise from north, to each target's centre or, if it is long, its nearest point."""
-        pairs, which = np.unique(sources * len(self.ids) + targets, return_inverse=True)
-        sources, targets = np.divmod(pairs, len(self.ids))
-        aims_m, long = self.centres_m[targets], self.long[targets]
-        lines = shapely.shortest_line(self._points[sources[long]], self._footprints[targets[long]])
-        aims_m[long] = shapely.get_coordinates(lines)[1::2]
-        return np.asarray(np.arctan2(*(aims_m - self.centres_m[sources]).T)[which])
+        ways_m, long = self.centres_m[targets] - self.centres_m[sources], self.long[targets]
+        ways_m[long] = self._nearest_m(sources[long], targets[long])[:, :2]
+        return np.asarray(np.arctan2(*ways_m.T))
+
+    def _nearest_m(self, sources: Ints, targets: Ints) -> Floats:
+        """(pair, east | north | distance): to the nearest point of the target's footprint."""
+        found_m = np.zeros((len(targets), 3))
+        _nearest(self.centres_m[sources], targets, self.first_edge, self.edges_m, found_m)
+        return found_m
 
     def ranges_m(self, sources: Ints, targets: Ints, bearings_rad: Floats) -> Floats:
         """(pair, bearing): how far a ray from the source runs to the target's outline, or inf."""
@@ -71,10 +72,9 @@ class Layout:
         # An item has many flames, so the index is asked once, for the largest.
         centres, spans = self.centres_m[unique], farthest_m[:, None]
         near, targets = self._tree.query(shapely.box(*(centres - spans).T, *(centres + spans).T))
-        order = np.lexsort((targets, near))
-        order = order[(self._owners[unique[near]] != targets)[order]]
-        near, targets = near[order], targets[order]
-        gaps_m = shapely.distance(self._points[unique[near]], self._footprints[targets])
+        others = self._owners[unique[near]] != targets
+        near, targets = np.divmod(np.sort((near * len(self.ids) + targets)[others]), len(self.ids))
+        gaps_m = self._nearest_m(unique[near], targets)[:, 2]
 
         first = np.searchsorted(near, np.arange(len(unique) + 1))
         counts = np.diff(first)[which]
@@ -83,6 +83,26 @@ class Layout:
         # The allowance keeps a target that lies exactly at the reach, whatever the rounding.
         kept = gaps_m[pairs] <= reach_m[asking] + 1e-6
         return asking[kept], targets[pairs[kept]], gaps_m[pairs[kept]]
+
+
+@compiled
+def _nearest(points: Floats, targets: Ints, first_edge: Ints, edges: Floats, out: Floats) -> None:
+    """Leaves zeros for a point inside, from which a ray crosses an odd number of edges."""
+    for pair in range(len(targets)):
+        least, east, north, inside = np.inf, 0.0, 0.0, False
+        for edge in range(first_edge[targets[pair]], first_edge[targets[pair] + 1]):
+            x, y = edges[edge, 0] - points[pair, 0], edges[edge, 1] - points[pair, 1]
+            dx, dy = edges[edge, 2] - edges[edge, 0], edges[edge, 3] - edges[edge, 1]
+            if (y > 0) != (edges[edge, 3] > points[pair, 1]):
+                inside ^= x - y * dx / dy > 0
+            along, square = -x * dx - y * dy, dx * dx + dy * dy
+            if along > 0:
+                share = along / square if along < square else 1.0
+                x, y = x + share * dx, y + share * dy
+            if x * x + y * y < least:
+                least, east, north = x * x + y * y, x, y
+        if not inside:
+            out[pair, 0], out[pair, 1], out[pair, 2] = east, north, np.sqrt(least)
 
 
 @compiled

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plantrisk.physics.compiled import compiled, lean
+from plantrisk.physics.cores import in_slices
 from plantrisk.physics.dispersion.across import lethal_section
 from plantrisk.physics.dispersion.atmosphere import SPREAD_PERIOD_S, Air
 from plantrisk.physics.dispersion.exposure import (
@@ -84,20 +85,23 @@ GROUND_COLUMNS = 3 * STATIONS + len(PROFILE_M) + 4
 def ground_table(clouds: Releases, criteria: Releases, air: Air) -> Floats:
     """For `Ground.of`. `clouds` is (scenario, cloud), the release's own first; one of no mass is
     absent. The criteria are all of flames, or all of poisons."""
-    count, each = clouds.shape
     # Rows of two, so that the views have one layout and the kernel is compiled once.
-    table = np.zeros((max(count, 2), GROUND_COLUMNS))
-    sections = np.zeros((count, each, STATIONS, 3))
+    table = np.zeros((max(len(clouds), 2), GROUND_COLUMNS))
+    in_slices(lambda rows: _fill(clouds[rows], criteria[rows], air, table[rows]), len(clouds), 100)
+    return table[: len(clouds)]
+
+
+def _fill(clouds: Releases, criteria: Releases, air: Air, table: Floats) -> None:
+    sections = np.zeros((*clouds.shape, STATIONS, 3))
     with np.errstate(divide="ignore", invalid="ignore"):
         order = np.argsort(-clouds["mass_kg"] / clouds["duration_s"], axis=1, kind="stable")
     _solve(clouds, criteria, np.ascontiguousarray(order), air, Ground.of(table), sections)
-    ground = Ground.of(table[:count])
+    ground = Ground.of(table[: len(clouds)])
     strength, ground.death[:], ground.half_width_m[:] = lethal_section(
         sections, criteria["steepness"]
     )
     # It is 1, unless the model ends before the cloud does.
     ground.peak[:] /= np.maximum(strength[:, -1], 1)
-    return table[:count]
 
 
 @lean
