@@ -53,14 +53,15 @@ def run(store: RunStore) -> None:
 
 def _together(store: RunStore, count: int) -> Together:
     members = store.query(_MEMBERS)
-    pairs = np.sort(members["accident"].to_numpy(np.int64) * count + members["spill"].to_numpy())
+    pairs = np.sort(members["accident"].to_numpy(np.int64) << 32 | members["spill"].to_numpy())
     del members
-    number, spill = np.divmod(pairs, max(count, 1))
+    number, spill = (pairs >> 32).astype(np.int32), pairs.astype(np.int32)
+    del pairs
     accidents = store.query("SELECT accident, frequency_per_year FROM kept_accidents")
     numbers = accidents["accident"].to_numpy(np.int64)
     per_year = np.bincount(numbers, column(accidents, "frequency_per_year")).astype(float)
     spill_per_year = np.bincount(spill, per_year[number], count).astype(float)
     several = (np.bincount(number, minlength=len(per_year)) > 1) & (per_year > 0)
     kept = several[number]
-    accident = (np.cumsum(several) - 1)[number[kept]]
+    accident = (np.cumsum(several, dtype=np.int32) - 1)[number[kept]]
     return Together(per_year[several], accident, spill[kept], spill_per_year)

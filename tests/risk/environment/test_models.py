@@ -105,3 +105,11 @@ def test_a_pool_loses_as_much_in_half_an_hour_as_its_cloud_gains(tmp_path, clean
     found = follow_pools(pd.DataFrame([pool]), items, ground, study.settings)
     # A longer history takes longer steps.
     assert 4e5 * found["evaporated"].item() == approx(cloud_kg.item(), rel=0.02)
+
+
+def test_accidents_are_never_cut_between_parts(monkeypatch):
+    monkeypatch.setattr("plantrisk.risk.environment.containment._MEMBERS_AT_ONCE", 3)
+    accident = np.repeat(np.arange(4), [2, 7, 2, 3])
+    parts = list(Together(np.ones(4), accident, np.arange(14), np.ones(14)).parts())
+    assert [list(set(own)) for own, _ in parts if len(own)] == [[0], [1], [2], [3]]
+    assert list(np.concatenate([spill for _, spill in parts])) == list(range(14))

@@ -1,6 +1,7 @@
 """The ways in which each spill can go at its bund: held, spilt over, let out or flooded."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,11 +25,13 @@ FOAM_M, COOLING_M_S = 6.5e-3 * 65, 2e-3 / 60
 COOLED_S, LONG_FIRE_S = 4 * 3600.0, 3600.0
 # Accidents whose overflow falls in the same tenth are taken together, at their mean.
 _BINS = 10
+_MEMBERS_AT_ONCE = 200_000
 
 
 @dataclass(frozen=True)
 class Together:
-    """Accidents of several spills. `accident` and `spill` have an entry for each member.
+    """Accidents of several spills. `accident` and `spill` have an entry for each member, in
+    order of accident.
 
     `spill_per_year` is how often each spill happens in these accidents or alone, by the same count.
     """
@@ -37,6 +40,14 @@ class Together:
     accident: Ints
     spill: Ints
     spill_per_year: Floats
+
+    def parts(self) -> Iterator[tuple[Ints, Ints]]:
+        """`accident` and `spill` for some whole accidents at a time: a large site has millions."""
+        cuts = np.searchsorted(self.accident, self.accident[_MEMBERS_AT_ONCE::_MEMBERS_AT_ONCE])
+        for accident, spill in zip(
+            *(np.split(a, cuts) for a in (self.accident, self.spill)), strict=True
+        ):
+            yield accident.astype(np.int64), spill.astype(np.int64)
 
     def mean(self, spill: Ints, accident: Ints, values: Floats | float) -> Floats:
         """For each spill, the mean of a value of some members, which is 0 everywhere else."""
@@ -116,29 +127,33 @@ def _company(
     """
     spilt_m3, wall_m = column(spills, "spilt_m3"), column(bunds, "wall_m")
     stands_m3, room_m3 = wall_m * column(bunds, "stands_m2"), wall_m * column(bunds, "free_m2")
-    held = ((spilt_m3 > 0) & np.isfinite(room_m3))[together.spill]
-    spill, accident = together.spill[held], together.accident[held]
-    number = bunds["number"].to_numpy()
-    group, _ = pd.factorize(accident * (number.max(initial=0) + 1) + number[spill])
-    several = np.bincount(group)[group] > 1
-    spill, accident, group = spill[several], accident[several], group[several]
-    most_water_m3 = np.zeros(group.max(initial=0) + 1)
-    np.maximum.at(most_water_m3, group, water_m3[spill])
-    volumes = {
-        "spilt_m3": np.bincount(group, spilt_m3[spill])[group],
-        "water_m3": most_water_m3[group],
-        "room_m3": room_m3[spill] + np.bincount(group, stands_m3[spill])[group] - stands_m3[spill],
-    }
-    over = overflow_share(volumes["spilt_m3"] + volumes["water_m3"], volumes["room_m3"])
-    way, ways = pd.factorize(spill * (_BINS + 1) + np.ceil(over * _BINS).astype(np.int64))
-    chance = together.per_year[accident] / together.spill_per_year[spill]
-    probability, of_way = np.bincount(way, chance, len(ways)), ways // (_BINS + 1)
-    # In proportion to the spill's own volume, so that small and large companies weigh alike.
-    scale = spilt_m3[spill] / volumes["spilt_m3"]
-    shared = {
-        name: np.bincount(way, chance * scale * values, len(ways)) / probability
-        for name, values in volumes.items()
-    }
+    held, number = (spilt_m3 > 0) & np.isfinite(room_m3), bunds["number"].to_numpy()
+
+    def by_way(accident: Ints, spill: Ints) -> pd.DataFrame:
+        group, _ = pd.factorize(accident * (number.max(initial=0) + 1) + number[spill])
+        several = np.bincount(group)[group] > 1
+        spill, accident, group = spill[several], accident[several], group[several]
+        most_water_m3 = np.zeros(group.max(initial=0) + 1)
+        np.maximum.at(most_water_m3, group, water_m3[spill])
+        freed_m3 = np.bincount(group, stands_m3[spill])[group]
+        volumes = {
+            "spilt_m3": np.bincount(group, spilt_m3[spill])[group],
+            "water_m3": most_water_m3[group],
+            "room_m3": room_m3[spill] + freed_m3 - stands_m3[spill],
+        }
+        over = overflow_share(volumes["spilt_m3"] + volumes["water_m3"], volumes["room_m3"])
+        way, ways = pd.factorize(spill * (_BINS + 1) + np.ceil(over * _BINS).astype(np.int64))
+        chance = together.per_year[accident] / together.spill_per_year[spill]
+        # In proportion to the spill's own volume, so that small and large companies weigh alike.
+        scaled = chance * spilt_m3[spill] / volumes["spilt_m3"]
+        terms = {"probability": chance} | {name: scaled * v for name, v in volumes.items()}
+        sums = {name: np.bincount(way, values, len(ways)) for name, values in terms.items()}
+        return pd.DataFrame(sums, ways, dtype=float)
+
+    parts = [by_way(accident[held[s]], s[held[s]]) for accident, s in together.parts()]
+    sums = pd.concat(parts).groupby(level=0, sort=False).sum(skipna=False)
+    probability, of_way = sums.pop("probability").to_numpy(), sums.index.to_numpy() // (_BINS + 1)
+    shared = {name: values.to_numpy() / probability for name, values in sums.items()}
     alone = 1 - np.bincount(of_way, probability, len(spills))
     own = {"spilt_m3": spilt_m3, "water_m3": water_m3, "room_m3": room_m3}
     return pd.concat(

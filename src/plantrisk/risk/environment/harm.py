@@ -150,12 +150,16 @@ def major_shares(severity: Floats, ways: pd.DataFrame, together: Together) -> Fl
     for lowest, of_ways in zip(least, np.minimum(severity, 1), strict=True):
         np.minimum.at(lowest, spill, of_ways)
 
-    accident, member = together.accident, together.spill
-    sure = np.max([np.bincount(accident, harm[member]) for harm in least], axis=0) >= 1
-    spared = np.bincount(accident, np.log(np.maximum(1 - chance, 1e-300))[member])
-    weight = np.where(sure[accident], np.maximum(chance, least.max(axis=0))[member], chance[member])
-    total = np.maximum(np.bincount(accident, weight), 1e-300)
-    share = (np.where(sure, 1, -np.expm1(spared)) / total)[accident] * weight
-    return np.asarray(
-        np.maximum(chance + together.mean(member, accident, share - chance[member]), 0)
+    log_spared, worst = (
+        np.log(np.maximum(1 - chance, 1e-300)),
+        np.maximum(chance, least.max(axis=0)),
     )
+    booked = chance.astype(float)
+    for accident, member in together.parts():
+        sure = np.max([np.bincount(accident, harm[member]) for harm in least], axis=0) >= 1
+        spared = np.bincount(accident, log_spared[member])
+        weight = np.where(sure[accident], worst[member], chance[member])
+        total = np.maximum(np.bincount(accident, weight), 1e-300)
+        share = (np.where(sure, 1, -np.expm1(spared)) / total)[accident] * weight
+        booked += together.mean(member, accident, share - chance[member])
+    return np.asarray(np.maximum(booked, 0))
