@@ -51,18 +51,13 @@ def best(estimate: pd.DataFrame, most: int, by: Sequence[str]) -> pd.Index:
 
 
 def _onward(base: Baseline, branches: pd.DataFrame, owner: Ints, owners: int) -> sparse.csr_array:
-    """(owner, target): roughly the chance that its branches make it fail. Heat counts as 0.5."""
+    """(owner, target): roughly the chance that its branches make it fail."""
     total = sparse.csr_array((owners, base.model.size))
-    for exposure in base.exposures:
-        rows, effects = exposure.rows, exposure.effects
-        place = branches.index.get_indexer(effects.branch)
-        place, load = place[place >= 0], effects.load.to_numpy()[place >= 0]
-        if len(place) and len(rows):
-            loads = max(rows.load.max(), load.max()) + 1
-            chance = np.full(len(rows), 0.5) if exposure.is_heat else rows.value
-            uses = (branches.probability.to_numpy()[place], (owner[place], load))
-            reach = sparse.csr_array((chance, (rows.load, rows.target)), (loads, base.model.size))
-            total += sparse.csr_array(uses, (owners, loads)) @ reach
+    for exposure, reach in zip(base.exposures, base.reaches, strict=True):
+        place = branches.index.get_indexer(exposure.effects.branch)
+        place, load = place[place >= 0], exposure.effects.load.to_numpy()[place >= 0]
+        uses = (branches.probability.to_numpy()[place], (owner[place], load))
+        total += sparse.csr_array(uses, (owners, reach.shape[0])) @ reach
     return total
 
 

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from plantrisk.cascade.exposure import Exposure
 from plantrisk.cascade.model import Model
@@ -72,6 +73,18 @@ class Baseline:
     @cached_property
     def exposures(self) -> list[Exposure]:
         return exposures(self.model)
+
+    @cached_property
+    def reaches(self) -> list[sparse.csr_array]:
+        """For each exposure, (load, target): roughly the chance of failing. Heat counts as 0.5."""
+        found = []
+        for exposure in self.exposures:
+            rows = exposure.rows
+            loads = max(each.load.to_numpy(int).max(initial=0) for each in (rows, exposure.effects))
+            chance = np.full(len(rows), 0.5) if exposure.is_heat else rows.value.to_numpy(float)
+            places = rows.load.to_numpy(int), rows.target.to_numpy(int)
+            found.append(sparse.csr_array((chance, places), (loads + 1, self.model.size)))
+        return found
 
     @cached_property
     def costs(self) -> Floats:

@@ -56,18 +56,28 @@ def removals(
             continue
         sources = base.sources[base.sources.hazard == hazard]
         what_if = WhatIf(model, base.exposures, hazard, sources, settings)
+        # Halving a release's frequency saves half of what stopping it does.
+        known: dict[tuple[int, tuple[int, ...]], tuple[Floats, Floats]] = {}
         for change in own:
-            if change.hazard is None:
-                pairs = what_if.protecting(change.item)
-            else:
-                pairs = what_if.dropping(change.item, change.releases, change.gain)
-            value, error = _difference(base, pairs, shares, settings.seed)
-            if change.hazard is None and pairs.batch is not None and not len(pairs.batch):
-                # No accident got to the item, so all that is known is what it suffers itself.
-                rows = sources[(sources.target == change.item) & (sources.vector == "fire")]
-                value = error = rows.per_year.sum() * base.domino_cost(hazard, "fire")[change.item]
+            alike = change.item, change.releases
+            if alike not in known:
+                known[alike] = _beyond_own(base, what_if, change, shares)
+            value, error = known[alike]
             share = change.share * _known(base, change)
             yield Removal(change, hazard, share * (_own(base, change) + value), share * error)
+
+
+def _beyond_own(
+    base: Baseline, what_if: WhatIf, change: Change, shares: DeathShares | None
+) -> tuple[Floats, Floats]:
+    if change.hazard is not None:
+        pairs = what_if.dropping(change.item, change.releases, change.gain)
+    elif (pairs := what_if.protecting(change.item)).batch is not None and not len(pairs.batch):
+        # No accident got to the item, so all that is known is what it suffers itself.
+        per_year = what_if.ruining(change.item).per_year.sum()
+        value = per_year * base.domino_cost(what_if.layout.hazard, "fire")[change.item]
+        return value, value
+    return _difference(base, pairs, shares, what_if.settings.seed)
 
 
 def _own(base: Baseline, change: Change) -> Floats:

@@ -16,7 +16,7 @@ from plantrisk.cascade.simulator.frequencies import BATCHES, MOST_ITEMS
 from plantrisk.cascade.simulator.initiators import of_hazard
 from plantrisk.cascade.simulator.layout import lay_out
 from plantrisk.cascade.simulator.records import ENUMERATE, Change, Plan
-from plantrisk.cascade.simulator.rounds import Simulator
+from plantrisk.cascade.simulator.rounds import SMALLEST, Simulator
 from plantrisk.plant.arrays import Flags, Floats, Ints
 from plantrisk.plant.settings.cascade import CascadeSettings
 
@@ -25,6 +25,8 @@ LOSSES, LOSSES_PER_ITEM, MOST_LOSSES = 8_000, 50, 1_000_000
 MOST_PATHS = 10_000
 # Items that are not known to bear on the change get this share of the effort of those that are.
 CAUTION = 0.02
+# The share of the trials that follows a pull.
+PULLED = 0.85
 # On a curve, releases in separate groups can kill the same people. A larger site leaves that out.
 LARGEST_SHAKEN_WHOLE = 200
 
@@ -56,6 +58,7 @@ class WhatIf:
         layout = self.layout = lay_out(model, exposures, hazard)
         group = layout.group * (model.size > LARGEST_SHAKEN_WHOLE)
         self.simulator = Simulator(layout, of_hazard(model, layout, group), settings.seed)
+        self.sources = sources
         self.source, self.target = sources.source.to_numpy(), sources.target.to_numpy()
         self.by_fire, self.settings = (sources.vector == "fire").to_numpy(), settings
         self.initiators = layout.branches.iloc[self.simulator.branch]
@@ -63,11 +66,18 @@ class WhatIf:
         expected = np.bincount(node, sources.per_year, self.simulator.nodes).astype(float)
         self.expected = self.simulator.expected(expected)
 
+    def ruining(self, item: int) -> pd.DataFrame:
+        """The `sources` of the fires that ruin an item."""
+        return self.sources[(self.target == item) & self.by_fire]
+
     def protecting(self, item: int) -> Pairs:
-        starters = self.source[(self.target == item) & self.by_fire]
+        rows = self.ruining(item)
         origin, dropped = self.layout.origins.index("fire"), np.zeros(len(self.initiators), bool)
         change = Change(item, origin, dropped, *self._instead(None, dropped))
-        return self._pairs(item, change, np.append(starters, item))
+        # Jets and fragments give an item hundreds of sources, most of them faint.
+        pull = np.bincount(rows.source, rows.per_year, self.layout.size) ** 0.5
+        uneven = self.layout.has_heat and pull.any()
+        return self._pairs(item, change, np.append(rows.source, item), pull if uneven else None)
 
     def dropping(self, item: int, releases: tuple[int, ...], gain: pd.DataFrame | None) -> Pairs:
         """`gain` is the rise in the chance of each lesser release, by label and level."""
@@ -86,7 +96,10 @@ class WhatIf:
         running[:, 1:] = np.cumsum(rise / np.where(collapse > 0, collapse, np.inf), axis=0).T
         return lesser, running
 
-    def _pairs(self, item: int, change: Change, starters: Ints) -> Pairs:
+    def _pairs(
+        self, item: int, change: Change, starters: Ints, pull: Floats | None = None
+    ) -> Pairs:
+        """With `pull`, the starting items share most of the trials in proportion to it."""
         simulator, own = self.simulator, self.simulator.initiators
         group = own.group == own.group[item]
         spreads, dropping = simulator.victims[simulator.branch] > 0, change.protected < 0
@@ -105,6 +118,10 @@ class WhatIf:
         relevance = np.tile(relevance, len(self.layout.origins))
         unit = simulator.plan(self.expected, 1e-3 * relevance)
         effort = unit.trials * starts * np.where(np.isin(simulator.item, starters), 1.0, CAUTION)
+        if pull is not None:
+            of_item = np.bincount(simulator.item, effort, len(pull))
+            wanted = pull * (of_item > 0) * of_item.sum() / max(pull @ (of_item > 0), SMALLEST)
+            effort *= 1 - PULLED + PULLED * (wanted / np.maximum(of_item, SMALLEST))[simulator.item]
         if dropping:
             frequent = starts * own.rows["per_year"]
             effort += max(effort.sum(), 1e-3) * frequent / frequent.sum()
