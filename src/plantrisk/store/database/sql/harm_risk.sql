@@ -1,19 +1,24 @@
 -- The harm to people, which is known only after the other measures of risk.sql.
 
-UPDATE branch_risk SET lethal_area_m2_per_year = 0;
-
 -- What may kill and has no model is unknown, so that it ranks above what is harmless.
-UPDATE branch_risk r SET lethal_area_m2_per_year = NULL
+UPDATE branch_risk r SET lethal_area_m2_per_year = a.per_year
 FROM (
-    SELECT DISTINCT release_id, branch
-    FROM outcome_cases JOIN case_scenarios USING (case_id)
-    SEMI JOIN unknown_scenarios USING (scenario_id)
-) u
-WHERE r.release_id = u.release_id AND r.branch = u.branch AND r.frequency_per_year > 0;
-
-UPDATE branch_risk r SET lethal_area_m2_per_year = r.frequency_per_year * h.lethal_area_m2
-FROM (FROM branch_harms JOIN harm_areas USING (harm)) h
-WHERE r.release_id = h.release_id AND r.branch = h.branch;
+    SELECT b.rowid AS position,
+           coalesce(
+               b.frequency_per_year * lethal_area_m2,
+               if(unknown AND b.frequency_per_year > 0, NULL, 0)
+           ) AS per_year
+    FROM branch_risk b
+    LEFT JOIN (FROM branch_harms JOIN harm_areas USING (harm)) USING (release_id, branch)
+    LEFT JOIN (
+        SELECT DISTINCT release_id, branch, true AS unknown
+        FROM outcome_cases JOIN case_scenarios USING (case_id)
+        SEMI JOIN unknown_scenarios USING (scenario_id)
+    ) USING (release_id, branch)
+    -- Rows are updated ten times faster in their own order.
+    ORDER BY position
+) a
+WHERE r.rowid = a.position;
 
 UPDATE hazard_risk r
 SET deaths_per_year = s.deaths_per_year,
