@@ -13,7 +13,7 @@ from plantrisk.physics.soil import Infiltration, retained_share
 from plantrisk.plant.settings import Settings
 from plantrisk.plant.settings.site import SoilName
 from plantrisk.reference.soils import soil_named
-from plantrisk.risk.environment.containment import Together
+from plantrisk.risk.environment.containment import Together, _company
 from plantrisk.risk.environment.harm import major_shares
 from plantrisk.risk.environment.pools import Ground, follow_pools
 from plantrisk.study import load_study
@@ -113,3 +113,12 @@ def test_accidents_are_never_cut_between_parts(monkeypatch):
     parts = list(Together(np.ones(4), accident, np.arange(14), np.ones(14)).parts())
     assert [list(set(own)) for own, _ in parts if len(own)] == [[0], [1], [2], [3]]
     assert list(np.concatenate([spill for _, spill in parts])) == list(range(14))
+
+
+def test_a_spill_that_always_has_company_is_not_left_alone_by_rounding():
+    spills = pd.DataFrame({"spilt_m3": [60.0, 60.0]})
+    bunds = pd.DataFrame({"wall_m": 1.0, "stands_m2": 0.0, "free_m2": 100.0, "number": [0, 0]})
+    accident, spill = np.divmod(np.arange(20), 2)
+    together = Together(np.full(10, 0.1), accident, spill, np.ones(2))
+    ways = _company(spills, bunds, np.zeros(2), together).query("probability > 0")
+    assert list(ways["spilt_m3"] / ways["room_m3"]) == pytest.approx([1.2, 1.2])

@@ -155,10 +155,12 @@ def _company(
     probability, of_way = sums.pop("probability").to_numpy(), sums.index.to_numpy() // (_BINS + 1)
     shared = {name: values.to_numpy() / probability for name, values in sums.items()}
     alone = 1 - np.bincount(of_way, probability, len(spills))
+    # What rounding leaves is no way at all. It would count as the least harm that a spill does.
+    alone[alone < 1e-9] = 0
     own = {"spilt_m3": spilt_m3, "water_m3": water_m3, "room_m3": room_m3}
     return pd.concat(
         [
-            pd.DataFrame({"spill": range(len(spills)), "probability": alone.clip(0), **own}),
+            pd.DataFrame({"spill": range(len(spills)), "probability": alone, **own}),
             pd.DataFrame({"spill": of_way, "probability": probability, **shared}),
         ],
         ignore_index=True,
