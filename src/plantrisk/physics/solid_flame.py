@@ -57,7 +57,7 @@ def flux_w_m2(solids: Solids, points_m: Floats, water_vapour_pa: float) -> Float
     """On the worst-facing surface at points (flame, point, xyz). Infinite inside a flame."""
     flames, points_m, vapour_pa = solids.rows(), _dense(points_m), float(water_vapour_pa)
     flux = np.empty(points_m.shape[:2])
-    fewest = 1 + 50_000 // max(flux.shape[1], 1)
+    fewest = 1 + 50_000 // max(points_m.shape[1], 1)
     in_slices(lambda s: _fluxes(flames[s], points_m[s], vapour_pa, flux[s]), len(flux), fewest)
     return flux
 

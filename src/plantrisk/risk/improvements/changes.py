@@ -88,7 +88,8 @@ class Baseline:
 
     @cached_property
     def costs(self) -> Floats:
-        return np.ascontiguousarray(self.branches[MEASURES], float)
+        """(measure, branch)."""
+        return np.ascontiguousarray(self.branches[MEASURES].to_numpy(float).T)
 
     @cached_property
     def release_cost(self) -> pd.DataFrame:

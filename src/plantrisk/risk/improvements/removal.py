@@ -105,23 +105,24 @@ def _difference(
     """Beyond what the initiators cost alone, with one standard error."""
     accidents, losses = pairs.accidents, pairs.accidents.losses
     row, split_from = base.branches.index.get_indexer(losses.branch), losses.split_from.to_numpy()
-    alone, harm = base.costs[row], base.branches.harm.to_numpy()[row]
-    cost, superseded = alone.copy(), split_from == SUPERSEDED
-    gone = (split_from == IGNITED_LATER) | (superseded & (alone[:, FIRE] == 0))
-    cost[superseded, RISK_VALUE], cost[gone], harm = 0.0, 0.0, np.where(gone, -1, harm)
-    beyond = cost - alone * (losses.source.to_numpy() < 0)[:, None]
+    superseded = split_from == SUPERSEDED
+    gone = (split_from == IGNITED_LATER) | (superseded & (base.costs[FIRE, row] == 0))
     owner, weight = accidents.owner(), accidents.per_year[::2]
-    by_pair = np.array([_by_pair(owner, column, len(weight)) for column in beyond.T]) * weight
-    error = np.zeros(len(MEASURES))
-    if shares is not None and cost[:, DEATHS].any():
+    initiating = (losses.source.to_numpy() < 0).astype(float)
+    by_pair, error = np.zeros((len(MEASURES), len(weight))), np.zeros(len(MEASURES))
+    for measure, costs in enumerate(base.costs):
+        counts = ~(gone | superseded) if measure == RISK_VALUE else ~gone
+        by_pair[measure] = _by_pair(owner, costs[row] * (counts - initiating), len(weight)) * weight
+    if shares is not None and (deaths := np.where(gone, 0.0, base.costs[DEATHS, row])).any():
+        harm = np.where(gone, -1, base.branches.harm.to_numpy()[row])
         # Overlap can take no more than all but the worst loss's deaths off an accident.
         worst = np.zeros(2 * len(weight))
-        np.maximum.at(worst, owner, cost[:, DEATHS])
-        rest = np.bincount(owner, cost[:, DEATHS], len(worst)) - worst
+        np.maximum.at(worst, owner, deaths)
+        rest = np.bincount(owner, deaths, len(worst)) - worst
         most = rest.reshape(-1, 2).max(axis=1) @ weight
         error[DEATHS] = most / 2
         if most > SLIGHT_SHARE * base.initiating_deaths:
-            people = (harm, cost[:, DEATHS], by_pair[DEATHS])
+            people = (harm, deaths, by_pair[DEATHS])
             by_pair[DEATHS], error[DEATHS] = _with_overlap(accidents, *people, shares, seed)
     if pairs.batch is not None:
         sums = np.array([np.bincount(pairs.batch, values, BATCHES) for values in by_pair])
