@@ -11,7 +11,7 @@ from scipy import sparse
 from plantrisk.reference.risk_criteria import default_criteria
 from plantrisk.risk.people.contours import contours
 from plantrisk.risk.people.criteria import verdicts
-from plantrisk.risk.people.grid import risk_grid
+from plantrisk.risk.people.grid import RiskGrid, risk_grid
 from plantrisk.risk.people.harms import pack
 from plantrisk.risk.people.overlap import Company, shares_at, shares_on_grid
 from plantrisk.risk.people.population import People, receptor_risk
@@ -145,6 +145,14 @@ def test_a_risk_that_equals_a_level_has_its_contour(level):
     assert shapely.get_num_geometries(area) == 1
 
 
+def test_a_contour_keeps_an_island_that_is_smaller_than_its_tolerance():
+    at_m, per_year = np.arange(20.0), np.zeros((20, 20), np.float32)
+    per_year[2:8, 2:8], per_year[15, 15] = 1e-5, 1.01e-6
+    area = dict(contours(RiskGrid(at_m, at_m, per_year[..., None], 1.0), per_year))[1e-6]
+    assert shapely.get_num_geometries(area) == 2
+    assert area.distance(shapely.Point(15, 15)) < 0.01
+
+
 def test_nobody_dies_twice_in_a_cascade():
     harms = harms_of((0, 0, circle(100)), (20, 0, circle(100)))
     people = outdoors((10, 50, 10), (115, 0, 30))
@@ -190,6 +198,15 @@ def test_the_share_of_summed_risk_that_one_accident_leaves():
     # One wind carries both plumes over the same people.
     plumes = harms_of((0, 0, strip(1000, 100)), (0, 0, strip(1000, 100)))
     assert shares_at(plumes, both, 300.0, 0.0, wind)[0] == pytest.approx(0.5, rel=0.02)
+
+
+@pytest.mark.parametrize(("members", "alone", "both"), [([0, 1], 1, 0.75), ([0, 0], 0.75, 0.75)])
+def test_the_share_that_is_left_over_many_tiles(members, alone, both):
+    harms = harms_of((0, 0, circle(1000, 0.5)), (900, 0, circle(300, 0.5)))
+    company, x_m = company_of(harms, members), np.arange(-1500.0, 1500.0, 5.0)
+    shares = shares_on_grid(harms, np.arange(2), company, x_m, np.zeros(1), np.ones(1)).ravel()
+    for west_m, east_m, share in ((-1500, -1100, 1), (-900, 550, alone), (650, 900, both)):
+        assert shares[(x_m >= west_m) & (x_m < east_m)] == pytest.approx(share)
 
 
 def test_criteria_are_judged_where_the_site_comes_nearest():
