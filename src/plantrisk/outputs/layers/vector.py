@@ -29,6 +29,7 @@ _SQLITE = {
     "OGR_SQLITE_JOURNAL": "MEMORY",
     "OGR_SQLITE_SYNCHRONOUS": "OFF",
 }
+_LONG_ROWS = 5_000
 # Text has one type in the files, wherever pandas keeps it.
 _TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
 
@@ -157,6 +158,8 @@ def _write_layers(store: RunStore, geopackage: Path) -> None:
                 geopackage,
                 layer=layer.name,
                 driver="GPKG",
+                # Twice as fast for a long layer. Arrow cannot tell the type of a column of None.
+                use_arrow=len(frame) > _LONG_ROWS and not any(frame.dtypes == "object"),
                 geometry_type=layer.geometry_type if frame.empty else None,
                 dataset_metadata=about,
                 layer_metadata={"DESCRIPTION": layer.description},
