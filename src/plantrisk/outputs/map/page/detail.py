@@ -16,6 +16,7 @@ BLOCK_ITEMS = 200
 _BATCH_BLOCKS = 10
 # Items named for each hazard among those that endanger an item, and those that it endangers.
 _MOST_NAMED = 8
+_SIDES = ("starts", "suffers")
 
 
 def by_interest(plan: Plan, risk: pd.DataFrame) -> NDArray[np.intp]:
@@ -28,7 +29,8 @@ def by_interest(plan: Plan, risk: pd.DataFrame) -> NDArray[np.intp]:
 
 def _tables(store: RunStore, plan: Plan, wanted: pd.DataFrame) -> dict[str, pd.DataFrame]:
     store.connection.register("page_items", wanted)
-    domino = select(store, "detail_domino", most=_MOST_NAMED)
+    sides = [select(store, "detail_domino", most=_MOST_NAMED, side=side) for side in _SIDES]
+    domino = pd.concat(sides).sort_values(["block", "item"], kind="stable", ignore_index=True)
     tables = {
         "branches": select(store, "detail_branches", point=POINT_SUFFIX),
         "domino": plan.numbered(domino, other_id="other"),
