@@ -198,10 +198,10 @@ def run_stage(stage: Stage, store: RunStore) -> None:
     started_s = time.process_time()
     choose_strings(small_tables=stage == STAGES[0] or store.is_small)
     stage.run(store)
-    # On a small site, what makes the first stage long is its imports.
-    only_imports = stage == STAGES[0] and store.is_small
+    # A small site's stages spend much of their time on imports, which leave nothing.
+    long_s = _LONG_STAGE_S * (2 if store.is_small else 1)
     if (took_s := time.process_time() - started_s) > _BRIEF_STAGE_S:
-        release_memory(cycles=took_s > _LONG_STAGE_S and not only_imports)
+        release_memory(cycles=took_s > long_s)
     if stage == STAGES[0]:
         history.record_run(store.connection, store.folder)
         if store.is_small:
