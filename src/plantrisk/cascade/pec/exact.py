@@ -11,7 +11,6 @@ from plantrisk.cascade.pec import ancestors, generations
 from plantrisk.cascade.pec.blocks import find_blocks
 from plantrisk.cascade.pec.graph import Links
 from plantrisk.cascade.pec.groups import Group, Solution, influence, reachable, widest
-from plantrisk.cascade.pec.network import network
 from plantrisk.plant.arrays import Flags, Floats, Ints
 
 # Work is counted in steps of about a nanosecond, so the choice does not depend on the machine.
@@ -130,7 +129,7 @@ def _add(piece: Piece, group: Group, solution: Solution) -> None:
 def _solver(piece: Piece) -> Callable[[Floats, Ints], Floats]:
     """From the seeds and the spent item of some cases to the chance of each item being struck."""
     if piece.blocks is None:
-        fate = generations.fate_table(network(piece.group.graph))
+        fate = generations.fate_table(piece.group.graph)
         return lambda seeds, spent: generations.struck(fate, seeds, spent)
     blocks = _tabulate(piece.group.size, piece.group.graph.links, piece.blocks)
 

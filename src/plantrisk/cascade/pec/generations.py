@@ -6,18 +6,20 @@ and 4^size steps between them. Chances are only added and multiplied.
 
 import numpy as np
 
-from plantrisk.cascade.pec.network import INTACT, Network, link_probability
+from plantrisk.cascade.pec.graph import Graph
 from plantrisk.physics.compiled import compiled, inlined
 from plantrisk.plant.arrays import Floats, Ints
 
 MOST_ITEMS = 12
 
 
+def _members(size: int) -> Ints:
+    return (np.arange(1 << size)[:, None] >> np.arange(size)) & 1
+
+
 def _ternary(size: int) -> Ints:
     """Each set's bits read as digits in base 3. A state's number is that of its two sets, added."""
-    bits = (np.arange(1 << size)[:, None] >> np.arange(size)) & 1
-    numbers: Ints = bits @ 3 ** np.arange(size)
-    return numbers
+    return _members(size) @ 3 ** np.arange(size)
 
 
 @inlined
@@ -34,30 +36,30 @@ def _outcomes(hit: Floats, miss: Floats, sets: Ints, chance: Floats) -> int:
     return count
 
 
-def fate_table(net: Network) -> Floats:
+def fate_table(graph: Graph) -> Floats:
     """For each state, the chance that each intact item fails later."""
-    size = len(net.first) - 1
+    size, links, rules = graph.size, graph.links, graph.rules
+    # The chance of each link, for each set of items that have failed.
+    failed = _members(size) == 1
+    chances = np.zeros((1 << size, size, size))
+    chances[:, links.source, links.target] = links.probability
+    for source, target, probability, when_failed in zip(*vars(rules).values(), strict=True):
+        chances[failed[:, when_failed], source, target] = probability
     fate = np.zeros((3**size, size))
-    _fill(net, _ternary(size), fate)
+    _fill(chances * ~failed[:, None], _ternary(size), fate)
     return fate
 
 
 @compiled
-def _fill(net: Network, ternary: Ints, fate: Floats) -> None:
+def _fill(chances: Floats, ternary: Ints, fate: Floats) -> None:
     size = fate.shape[1]
-    generation, link = np.zeros(size, np.int64), np.zeros((size, size))
     hit, miss = np.zeros((1 << size, size)), np.zeros((1 << size, size))
     after = np.zeros((1 << size, size))
     sets, chance = np.zeros(1 << size, np.int64), np.zeros(1 << size)
     for item in range(size):
         miss[0, item] = 1.0
     for failed in range((1 << size) - 2, 0, -1):
-        for item in range(size):
-            generation[item] = 0 if (failed >> item) & 1 else INTACT
-        for source in range(size):
-            for k in range(net.first[source], net.first[source + 1]):
-                intact = generation[net.target[k]] == INTACT
-                link[source, net.target[k]] = link_probability(net, k, generation, 0) * intact
+        link = chances[failed]
         # Every newest generation leads to the same next states, so gather those once.
         others = victims = (1 << size) - 1 - failed
         while victims:

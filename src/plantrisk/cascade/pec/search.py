@@ -19,9 +19,8 @@ import numpy as np
 
 from plantrisk.cascade.model import linked_groups, offsets
 from plantrisk.cascade.pec.graph import Graph, Starts
-from plantrisk.cascade.pec.network import network
 from plantrisk.cascade.pec.outcomes import Items, Mixture, Outcomes
-from plantrisk.cascade.pec.site import first_links
+from plantrisk.cascade.pec.site import first_links, tidy
 from plantrisk.plant.arrays import Floats
 
 Story = tuple[Items, ...]
@@ -107,7 +106,8 @@ class _Generations:
     """What can come after a story so far."""
 
     def __init__(self, graph: Graph) -> None:
-        self._net = network(Graph(graph.size, graph.links))
+        self._sorted = tidy(graph.links, graph.size)
+        self._first = offsets(self._sorted.source, graph.size)
         self._rules = defaultdict(list)
         rules = graph.rules
         columns = (rules.source, rules.target, rules.probability, rules.when_failed)
@@ -140,9 +140,8 @@ class _Generations:
 
     def _links_of(self, source: int, failed: Items) -> dict[int, float]:
         if source not in self._links:
-            net = self._net
-            own = slice(net.first[source], net.first[source + 1])
-            pairs = zip(net.target[own].tolist(), net.probability[own].tolist(), strict=True)
+            own = self._sorted.take(slice(*self._first[source : source + 2]))
+            pairs = zip(own.target.tolist(), own.probability.tolist(), strict=True)
             self._links[source] = dict(pairs)
         if source not in self._rules:
             return self._links[source]

@@ -14,11 +14,11 @@ from plantrisk.plant.arrays import Floats, Ints
 def from_starts(graph: Graph, starts: Starts) -> Domino:
     """How often each item is ruined in a story that began at another."""
     per_year, item = np.asarray(starts.per_year, np.float64), np.asarray(starts.item, np.int64)
-    links = _tidy(first_links(graph, starts), graph.size)
+    links = tidy(first_links(graph, starts), graph.size)
     # Sorted by content, so that the study's row order changes no digit.
     reach = np.bincount(links.source, links.probability * np.sqrt(links.target + 2), len(item))
     order = np.lexsort([*per_year.T, reach, item])
-    links = _tidy(replace(links, source=np.argsort(order)[links.source]), graph.size)
+    links = tidy(replace(links, source=np.argsort(order)[links.source]), graph.size)
     whole = Group(np.arange(graph.size), _tidied(graph), links, item[order], per_year[order], False)
     return _solve(whole)
 
@@ -52,13 +52,14 @@ def first_links(graph: Graph, starts: Starts) -> Links:
     return links.take((probability > 0) & (links.target != starts.item[links.source]))
 
 
-def _tidy(links: Links, size: int) -> Links:
+def tidy(links: Links, size: int) -> Links:
+    """Those that can open, by source and target."""
     links = links.take(links.probability > 0)
     return links.take(np.argsort(links.source * size + links.target, kind="stable"))
 
 
 def _tidied(graph: Graph) -> Graph:
-    return replace(graph, links=_tidy(graph.links, graph.size))
+    return replace(graph, links=tidy(graph.links, graph.size))
 
 
 def _solve(whole: Group) -> Domino:

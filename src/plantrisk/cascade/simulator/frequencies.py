@@ -111,8 +111,8 @@ def _sample(
     started, spread = np.zeros(simulator.layout.size), np.zeros((nodes, 2))
     while hits.any():
         # An item that mostly fails by itself needs fewer hits.
-        pooled = simulator.pooled(value)
-        expected = simulator.expected(np.minimum(own + pooled, 8 * pooled), pooled=True)
+        expected = simulator.expected(value)
+        expected += np.minimum(own, 7 * simulator.pooled(value))
         plan = simulator.plan(expected, hits[group] * guided)
         plan.windows["least_source"] = BATCHES * THINNEST_SOURCE * value
         flux = simulator.initiators.per_year * simulator.victims[simulator.branch]

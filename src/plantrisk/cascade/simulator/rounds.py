@@ -74,9 +74,9 @@ class Simulator:
         )
         return np.where(together[:, None], value[together].sum(axis=0), value).ravel()
 
-    def expected(self, value: Floats, pooled: bool = False) -> Floats:
+    def expected(self, value: Floats) -> Floats:
         """Each node's pooled estimate, or a guess where it has none, which can be far too high."""
-        value = value if pooled else self.pooled(value)
+        value = self.pooled(value)
         return np.where(value > 0, value, self.pooled(self.first_victim))
 
     def plan(self, expected: Floats, hits: Floats, split: bool = True) -> Plan:
