@@ -30,8 +30,8 @@ def compact(database: Path, draft: Path) -> bool:
     """False where the file is left as DuckDB wrote it, which is just as valid."""
     try:
         with database.open("rb") as source, draft.open("wb") as target:
-            changed = _rewrite(source, target)
-        if not _read_the_same(database, draft, changed):
+            tables = _rewrite(source, target)
+        if not _read_the_same(database, draft, tables):
             return False
         draft.replace(database)
         return True
@@ -42,7 +42,7 @@ def compact(database: Path, draft: Path) -> bool:
 
 
 def _rewrite(source: BinaryIO, target: BinaryIO) -> list[str]:
-    """Returns the tables that had more done to them than the copying of whole blocks."""
+    """Returns the tables that have rows."""
     main, *headers = (source.read(form.HEADER_BYTES) for _ in range(3))
     header = max(headers, key=lambda content: struct.unpack_from("<Q", content, 8))
     iteration, first_page, _, _, block_bytes = struct.unpack_from("<5Q", header, 8)
@@ -66,7 +66,7 @@ def _rewrite(source: BinaryIO, target: BinaryIO) -> list[str]:
     header = struct.pack("<4Q", iteration, first_page, free_list, blocks) + header[40:]
     target.seek(0)
     target.write(main + 2 * form.with_checksum(header))
-    return [n for n, own in segments.items() if n in small or any(map(_long_string_blocks, own))]
+    return [table.name for table in tables if table.entry[form.ROWS]]
 
 
 def _segments(column: Record) -> Iterator[Record]:
