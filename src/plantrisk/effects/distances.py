@@ -107,4 +107,4 @@ def _least(group: Ints, values: np.ndarray, ties: Ints) -> Flags:
     rivals = np.flatnonzero(~chosen)
     rivals = rivals[np.lexsort((ties[rivals], values[rivals], group[rivals]))]
     chosen[rivals[np.diff(group[rivals], prepend=-1) > 0]] = True
-    return chosen
+    return np.asarray(chosen)

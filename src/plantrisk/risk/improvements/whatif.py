@@ -75,7 +75,7 @@ class WhatIf:
         origin, dropped = self.layout.origins.index("fire"), np.zeros(len(self.initiators), bool)
         change = Change(item, origin, dropped, *self._instead(None, dropped))
         # Jets and fragments give an item hundreds of sources, most of them faint.
-        pull = np.bincount(rows.source, rows.per_year, self.layout.size) ** 0.5
+        pull = np.sqrt(np.bincount(rows.source, rows.per_year, self.layout.size), dtype=float)
         uneven = self.layout.has_heat and pull.any()
         return self._pairs(item, change, np.append(rows.source, item), pull if uneven else None)
 

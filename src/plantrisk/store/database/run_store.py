@@ -160,4 +160,7 @@ def open_run(folder: Path) -> Iterator[RunStore]:
         connection.execute(
             f"SET temp_directory = {spill}; SET search_path = 'results.main,working.main'"
         )
+        # DuckDB would keep what its queries free, and numpy could not use it.
+        for threshold in ("allocator", "allocator_bulk_deallocation"):
+            connection.execute(f"SET {threshold}_flush_threshold = '8MB'")
         yield RunStore(connection, folder)

@@ -106,6 +106,7 @@ def _data(store: RunStore) -> list[str]:
         packed_element("data-core", tables),
         json_element("data-surface", read_surface(store, plan.origin_m)),
     ]
+    del tables, links
     room_bytes = DATA_BYTES - sum(map(len, elements))
     details, blocks = detail_blocks(store, plan, by_interest(plan, risk), room_bytes)
     return [
