@@ -8,6 +8,7 @@ import argparse
 import shutil
 import sys
 import tempfile
+from dataclasses import astuple
 from pathlib import Path
 
 import numpy as np
@@ -81,8 +82,9 @@ def main(cases: list[str], beside: str | None, scratch: Path) -> None:
         rows.append([name, f"{own.wall_s:.1f} s", f"{own.cpu_s:.1f} s", f"{own.peak_mb:,.0f} MB"])
         if beside and name != PHYSICAL:
             other = run([beside], study, times)
-            rows[-1] += [f"{own.cpu_s / other.cpu_s:.2f}", f"{own.peak_mb / other.peak_mb:.2f}"]
-    ratios = ["Processor time over the other's", "Memory over the other's"]
+            pairs = zip(astuple(own), astuple(other), strict=True)
+            rows[-1] += [f"{ours / theirs:.2f}" for ours, theirs in pairs]
+    ratios = [f"{figure} over the other's" for figure in header[1:]]
     print_table(header + ratios * bool(beside), rows)
 
 
