@@ -18,9 +18,9 @@ Plan = NDArray[np.complex128]
 # On a shell that the flame touches (unchecked; tests give 80 to 150, and 150 to 350 kW/m2).
 POOL_ENGULFED_W_M2, JET_ENGULFED_W_M2 = 100e3, 250e3
 # A target's hottest point is sought level with these shares of a pool flame's height, and at these
-# angles to either side of where it faces a jet, for as long as the flux rises.
+# angles round from where it faces a jet.
 POOL_LEVELS = np.array([0.01, 0.05, 0.2, 0.5, 0.95])
-JET_TURNS = np.exp(1j * np.radians([20, 45, 75]))
+JET_TURNS = np.exp(1j * np.radians([-75, -45, -20, 0, 20, 45, 75]))
 
 
 def heat_targets(items: pd.DataFrame) -> pd.DataFrame:
@@ -90,23 +90,9 @@ def _from_jet(cones: Solids, centres: Plan, radius_m: Floats, air: Air) -> Float
     abreast_m = np.clip((centres.real + widening * across_m) / (1 + widening**2), 0, cones.height_m)
     nearest = abreast_m + 1j * np.sign(centres.imag) * np.minimum(across_m, widening * abreast_m)
     steps = _to_shell(centres, np.column_stack([nearest, 0.7 * cones.height_m]), radius_m)
-
-    def flux_at(pairs: Ints, steps: Plan) -> Floats:
-        shell = centres[pairs] + steps[pairs]
-        points = np.column_stack([shell.imag, np.zeros(len(shell)), shell.real])[:, None]
-        return flux_w_m2(Solids(*rows[pairs].T), points, air.water_vapour_pa)[:, 0]
-
-    rows, every = cones.rows(), np.arange(len(centres))
-    most = flux_at(every, steps[:, 1])
-    rising = every
-    for turns in (JET_TURNS, JET_TURNS.conj()):
-        pairs, other = rising, np.ones(len(every), bool)
-        for turn in turns:
-            flux = flux_at(pairs, steps[:, 1] * turn)
-            pairs, flux = pairs[flux > most[pairs]], flux[flux > most[pairs]]
-            most[pairs], other[pairs] = flux, False
-        rising = every[other]
-    return np.maximum(most, flux_at(every, steps[:, 0]))
+    shell = centres[:, None] + np.hstack([steps[:, :1], steps[:, 1:] * JET_TURNS])
+    points = np.stack([shell.imag, 0 * shell.real, shell.real], axis=-1)
+    return np.asarray(flux_w_m2(cones, points, air.water_vapour_pa).max(axis=1))
 
 
 def _from_pool(solids: Solids, centres: Plan, radius_m: Floats, top_m: Floats, air: Air) -> Floats:

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from cascade_support import fire_model, simulated
+from cascade_support import fire_model, model_of, simulated
 from graph_support import Plant, dense
 from plantrisk.cascade.exposure import Exposure
 from plantrisk.cascade.simulator.blocks import open_links
@@ -71,3 +71,30 @@ def test_a_second_vector_stops_the_relays_and_is_not_lost(start_s):
     exact, found = simulated(model, sampling=False), simulated(model, sampling_error=0.02)
     assert exact.exact.all()
     assert np.all(abs(found.released - exact.released) <= 5 * found.released_error)
+
+
+def test_a_spill_that_cannot_burn_is_struck_by_every_relay_and_never_lit(monkeypatch):
+    # Item 0 collapses onto item 1, whose fire runs down a chain. Each link of it also reaches 0.
+    size, chain = 30, range(1, 30)
+    releases = [(0, "initiating", 1e-3, None), (1, "fall", np.nan, 1)]
+    releases += [(0, "fire", np.nan, [(1.0, None)]), *((k, "fire", np.nan, k) for k in chain)]
+    flames = [(k, target, 0.95) for k in chain for target in (0, k + 1) if target < size]
+    domino = [(k, k) for k in chain]
+    model = model_of(size, releases, flames=flames, falls=[(0, 1, 0.9)], domino=domino)
+    model.branches.loc[0, "spilt"] = True
+
+    # Kernels check no bounds, so what lies beyond the list of victims is watched.
+    beyond, state_of = [], Simulator._state
+
+    def watched(simulator, plan):
+        state = state_of(simulator, plan)
+        victims, rest = np.split(np.full(len(state.victims) + 100, -1), [len(state.victims)])
+        beyond.append(rest)
+        return state._replace(victims=victims)
+
+    monkeypatch.setattr(Simulator, "_state", watched)
+    found = simulated(model, sampling_error=0.05)
+    assert (np.array(beyond) == -1).all()
+    fire = found.origins.index("fire")
+    expected = np.append([0, 0], 0.9e-3 * 0.95 ** np.arange(1, size - 1))
+    assert np.all(abs(found.reached[fire] - expected) <= 5 * found.reached_error[fire])

@@ -252,7 +252,7 @@ class Simulator:
             np.empty(events, records.EVENT),
             np.empty(events, records.EVENT),
             np.empty(int(rows.max(initial=0)) + 1, records.CANDIDATE),
-            np.empty(layout.size + 1, np.int64),
+            np.empty(len(site.rows) + 1, np.int64),  # A spill that cannot burn can be struck often.
             relays(site, self.relayed, plan.load_weight),
             np.empty(layout.size, np.int64),
             np.empty(events, records.HEAT),
