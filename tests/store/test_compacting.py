@@ -1,5 +1,6 @@
 """A database is rewritten without its empty space, and reads the same to every DuckDB."""
 
+import errno
 import os
 import shutil
 import subprocess
@@ -95,6 +96,16 @@ def test_dropping_a_table_frees_no_block_that_another_shares(written, copy):
 
     left = {name: rows for name, rows in whole(written).items() if name not in dropped}
     assert whole(copy) | {"columns": None} == left | {"columns": None}
+
+
+def test_with_no_room_for_the_rewrite_the_original_stays(written, copy, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(compacting, "_write_block", full)
+    assert not compact(copy, copy.with_name("draft"))
+    assert list(copy.parent.iterdir()) == [copy]
+    assert copy.read_bytes() == written.read_bytes()
 
 
 def test_a_rewrite_that_reads_differently_is_thrown_away(written, copy, monkeypatch):

@@ -13,8 +13,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-import duckdb
-
 from plantrisk.store.database import file_format as form
 from plantrisk.store.database.connection import connect, identifier, literal
 from plantrisk.store.database.file_format import Record, StoredTable
@@ -27,7 +25,7 @@ _VALUE_BYTES, _SHORT_STRING_BYTES = 8, 4096
 
 
 def compact(database: Path, draft: Path) -> bool:
-    """False where the file is left as DuckDB wrote it, which is just as valid."""
+    """False where the file is left as DuckDB wrote it: whole, but larger."""
     try:
         with database.open("rb") as source, draft.open("wb") as target:
             tables = _rewrite(source, target)
@@ -35,7 +33,8 @@ def compact(database: Path, draft: Path) -> bool:
             return False
         draft.replace(database)
         return True
-    except (form.UnknownLayoutError, LookupError, struct.error, duckdb.Error):
+    except Exception:
+        # Neither an unknown layout nor a full disk may cost a finished run.
         return False
     finally:
         draft.unlink(missing_ok=True)
