@@ -7,13 +7,14 @@ import statistics
 import sys
 import tempfile
 import time
+from contextlib import closing
 from pathlib import Path
 
 from measure import plantrisk, print_table
 from sites import write_site
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
-from browser_support import chromium, open_page
+from browser_support import Browser, open_page
 
 ITEMS = 20_000
 # The page is as large whatever the precision of its figures, so the run need not wait for that.
@@ -42,7 +43,8 @@ POINT = """async () => {
 
 
 def measure_page(path: Path) -> None:
-    with chromium() as browser:
+    with closing(Browser(reusing=False)) as browser:
+        browser.start()
         loads_s = []
         for _ in range(3):
             start = time.perf_counter()

@@ -54,18 +54,13 @@ def stop_in_stage(number, stop, study, out, carried):
         steps.finish(folder, out)
 
 
-def is_like_another(path):
-    """The layers are all published alike, so that of the equipment stands for them."""
-    return Path(path).parent.name == "layers" and Path(path).stem != "equipment"
-
-
 def stop_in_publishing(number, stop, study, out, computed):
     """Stops just before a file is copied, linked, renamed or removed."""
     count, armed, stopped = itertools.count(), [], []
 
     def watch(event, arguments):
         counts = armed and event in CHANGES and str(arguments[0]).startswith(str(out))
-        if counts and not is_like_another(str(arguments[0])) and next(count) == number:
+        if counts and next(count) == number:
             stopped.append(True)
             stop()
 

@@ -16,31 +16,10 @@ import plantrisk
 from plantrisk.cli import main
 from plantrisk.store.publishing.files import files_under, sha256
 from plantrisk.store.queries.reading import read_database
-from support import DATA, event, item, write_study
+from support import CHILDREN, DATA, event, item, write_study
 
 COMMAND = [sys.executable, "-m", "plantrisk"]
 PATIENCE_S = 400
-
-# Python imports this into every process that has its folder on PYTHONPATH.
-_SOCKET_WATCH = """
-import os, sys
-
-def watch(event, arguments):
-    if event in ("socket.connect", "socket.bind", "socket.sendto"):
-        host = arguments[1][0] if isinstance(arguments[1], tuple) else None
-    elif event in ("socket.getaddrinfo", "socket.gethostbyname"):
-        host = arguments[0]
-    else:
-        return
-    if host is not None:
-        host = host.decode() if isinstance(host, bytes) else host
-        with open(os.environ["SOCKET_LOG"], "a") as log:
-            log.write(f"{os.getpid()} {event} {host or '0.0.0.0'}\\n")
-        if host not in ("127.0.0.1", "::1", "localhost"):
-            raise OSError(f"{host} is not loopback")
-
-sys.addaudithook(watch)
-"""
 
 
 @dataclass
@@ -67,21 +46,20 @@ class Sandbox:
 
     def __init__(self, folder):
         self.folder = folder
-        (folder / "watch").mkdir(parents=True)
-        (folder / "tmp").mkdir()
-        (folder / "watch" / "sitecustomize.py").write_text(_SOCKET_WATCH)
+        self.kept = folder / "prefect" / "plantrisk"
+        (folder / "tmp").mkdir(parents=True)
         self.log = folder / "sockets.log"
         self.log.touch()
         self.environment = {
             **{k: v for k, v in os.environ.items() if "PREFECT" not in k and k != "DO_NOT_TRACK"},
             "PREFECT_HOME": str(folder / "prefect"),
-            "PYTHONPATH": os.pathsep.join([str(folder / "watch"), str(Path(__file__).parent)]),
+            "PYTHONPATH": os.pathsep.join([str(CHILDREN), str(Path(__file__).parent)]),
             "SOCKET_LOG": str(self.log),
             "TMPDIR": str(folder / "tmp"),
         }
         self.started = []
 
-    def start(self, *arguments, command=COMMAND, **environment):
+    def start(self, *arguments, command=COMMAND, skipped=(), **environment):
         """A process whose output gathers in files, so that it can be read while it runs."""
         stem = self.folder / f"process{len(self.started)}"
         out, err = stem.with_suffix(".out"), stem.with_suffix(".err")
@@ -92,7 +70,7 @@ class Sandbox:
                 stdout=stdout,
                 stderr=stderr,
                 cwd=self.folder,
-                env=self.environment | environment,
+                env=self.environment | {"SKIPPED_STAGES": " ".join(skipped)} | environment,
                 start_new_session=True,
             )
         process.said = lambda: Said(process.poll(), out.read_text(), err.read_text())

@@ -1,6 +1,7 @@
 """Writing small studies and running the stages on them."""
 
 import json
+import os
 import shutil
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,12 +11,22 @@ from unittest.mock import patch
 import pandas as pd
 
 from plantrisk.pipeline import STAGES, Stage
+from plantrisk.runner.tuning import choose_strings
 from plantrisk.store.database.run_store import INPUTS_FOLDER, open_run
 
 DATA = Path(__file__).parent.parent / "data"
+CHILDREN = Path(__file__).with_name("children")
 PAGES = ("workbook", "report", "layers", "map")
 # Slow stages that nothing but the pages and the commands reads from.
 ADVICE = ("stories", "priorities", "uncertainty")
+# Stages that no figure of the risk to people, and no ranking or improvement by it, comes from.
+ASIDE = ("stories", "environment", "accidents", "criteria")
+_NAMES = [stage.name for stage in STAGES]
+AFTER_RISK = tuple(_NAMES[_NAMES.index("risk") + 1 :])
+# What is left ranks the items by their frequencies and masses, and maps that.
+BUT_THE_MAP = tuple(name for name in AFTER_RISK if name not in ("ranking", "map"))
+# Settings for a test that reads no contour.
+COARSE = {"method": {"risk_cell_m": 100}}
 
 
 def item(id, x=0.0, y=0.0, **columns):
@@ -54,28 +65,40 @@ def write_study(folder, settings=None, **tables):
 
 
 @contextmanager
-def staged(study, until="risk"):
+def staged(study, until="risk", without=()):
     """The store of a run in a new folder beside `study`, after the stage named `until`.
 
-    Pass a study in a temporary folder; `copy_example` makes one.
+    The stages in `without` are left out. Pass a study in a temporary folder; `copy_example` makes
+    one.
     """
+    without = {*without, *(() if until in (*ADVICE, *PAGES) else ["stories"])} - {until}
     folder = Path(mkdtemp(prefix="run", dir=study.parent))
     shutil.copytree(study, folder / INPUTS_FOLDER)
     with open_run(folder) as store:
-        # Comments on the columns are a quarter of a small run's time. Whole runs check them.
-        with patch("plantrisk.store.database.run_store._comments", return_value=[]):
-            for stage in STAGES[: [s.name for s in STAGES].index(until) + 1]:
-                if stage.name != "stories" or until in (*ADVICE, *PAGES):
-                    stage.run(store)
+        with skipping(*without):
+            for stage in STAGES[: _NAMES.index(until) + 1]:
+                # As `run_stage` does, less its records.
+                choose_strings(small_tables=stage == STAGES[0] or store.is_small)
+                stage.run(store)
+                if stage == STAGES[0] and store.is_small:
+                    store.use_one_thread()
         store.connection.execute("PRAGMA disable_checkpoint_on_shutdown")  # Nothing reopens it.
         yield store
 
 
+@contextmanager
 def skipping(*names):
-    """Within this block, runs in this process leave out those stages."""
-    assert set(names) <= {stage.name for stage in STAGES}
+    """Within this block, runs leave out those stages, here and in the product's own workers."""
+    assert set(names) <= set(_NAMES)
     run = Stage.run
-    return patch.object(Stage, "run", lambda stage, store: stage.name in names or run(stage, store))
+    path = os.pathsep.join(filter(None, [str(CHILDREN), os.environ.get("PYTHONPATH")]))
+    with (
+        patch.dict(os.environ, PYTHONPATH=path, SKIPPED_STAGES=" ".join(names)),
+        patch.object(Stage, "run", lambda stage, store: stage.name in names or run(stage, store)),
+        # Comments on the columns are a quarter of a small run's time. Whole runs check them.
+        patch("plantrisk.store.database.run_store._comments", return_value=[]),
+    ):
+        yield
 
 
 def copy_example(name, folder):

@@ -1,15 +1,15 @@
 """init, check, run and view, and what they print."""
 
+import shutil
 import sys
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 import pytest
 
-import plantrisk
 from ops_support import Sandbox, contents, depot, invoke
 from plantrisk.cli.examples import examples
 from plantrisk.cli.terminal import figure, quote
-from support import DATA, event, item, write_study
+from support import ADVICE, DATA, PAGES, event, item, skipping, write_study
 
 
 def faulty(folder):
@@ -43,12 +43,13 @@ def test_bad_input_lists_every_fault_and_leaves_no_trace(tmp_path, capsys, flags
     assert not (tmp_path / "a").exists()
 
 
-def test_a_failed_run_leaves_earlier_outputs_as_they_were(tmp_path, capsys):
+def test_a_failed_run_leaves_earlier_outputs_as_they_were(first_run, tmp_path, capsys):
     out = tmp_path / "out"
-    plantrisk.run(depot(tmp_path / "good"), out)
+    shutil.copytree(first_run, out)
     before = contents(out)
 
-    assert invoke(capsys, "run", faulty(tmp_path / "good"), "--out", out, "--direct").status == 2
+    said = invoke(capsys, "run", faulty(tmp_path / "study"), "--out", out, "--direct")
+    assert said.status == 2 and "frequency_per_year" in said.err
     assert contents(out) == before
 
 
@@ -70,6 +71,7 @@ def test_a_missing_folder_is_named(tmp_path, capsys, monkeypatch, command):
     assert not list(tmp_path.iterdir())
 
 
+@skipping(*ADVICE, *PAGES)
 def test_names_cannot_act_on_the_terminal(tmp_path, capsys):
     study = depot(tmp_path / "study", name="[bold]A\x1b[2J", ids=("[/red]", "T2"))
     said = invoke(capsys, "run", study, "--out", tmp_path / "out", "--direct")

@@ -2,19 +2,19 @@
 
 import json
 import sys
+from importlib.util import find_spec
 
 import pandas as pd
 import pytest
 from plantrisk.flows.server import free_port
 
 import plantrisk
-from ops_support import Sandbox, alive, depot, family, finished, wait_for
+from ops_support import alive, depot, family, finished, wait_for
 from plantrisk.runner.run import silent
 from plantrisk.store.publishing.output import Output, take_turn
 from support import copy_example
 
-pytest.importorskip("prefect_dask", reason="the dask extra is not installed")
-distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.skipif(not find_spec("prefect_dask"), reason="needs the dask extra")
 
 DASK = [sys.executable, "-m", "dask"]
 ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -35,24 +35,18 @@ print(*(site.status for site in outcome.sites))
 """
 
 
-@pytest.fixture
-def sandbox(tmp_path):
-    sandbox = Sandbox(tmp_path)
-    yield sandbox
-    sandbox.close()
-
-
 def busy(worker):
     return len(family(worker)) > 1
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_numbers_of_a_serial_run(sandbox, plant_a_out):
+    import distributed
+
     studies, out = sandbox.folder / "studies", sandbox.folder / "out"
-    for number in range(1, 3):
-        depot(studies / f"depot{number}", t1_per_year=number * 1e-4)
+    depot(studies / "depot")
     copy_example("plant_a", studies)
     depot(studies / "faulty", t1_per_year=-1)
-    some = (studies / "depot2", studies / "faulty")
+    some = (studies / "depot", studies / "faulty")
     serial = sandbox.start("portfolio", *some, "--out", "serial", "--workers", 1)
 
     file = sandbox.folder / "scheduler.json"
@@ -64,7 +58,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_numbers_of_a_serial_run(sandbox
     doomed = sandbox.start("worker", *options, command=DASK)
 
     # Holding the first site's output keeps the first worker in the middle of a task.
-    with take_turn(Output(out / "sites" / "depot1"), silent):
+    with take_turn(Output(out / "sites" / "depot"), silent):
         process = sandbox.start("portfolio", studies, "--out", out, "--dask", address)
         wait_for(lambda: busy(doomed), process)
         survivor = sandbox.start("worker", *options, command=DASK)
@@ -77,25 +71,25 @@ def test_a_cluster_that_loses_a_worker_gives_the_numbers_of_a_serial_run(sandbox
         assert said.status == 2 and "Failed: faulty\n" in said.out, said.err
         assert "Traceback" not in said.err
     by_dask, in_turn = (plantrisk.open_results(f) for f in (out, sandbox.folder / "serial"))
-    assert by_dask.equipment_risk.site.nunique() == 3
+    assert by_dask.equipment_risk.site.nunique() == 2
     for name in ("equipment_risk", "hazard_risk", "cascade", "releases"):
-        for site, other in (("depot2", in_turn), ("plant_a", plantrisk.open_results(plant_a_out))):
+        for site, other in (("depot", in_turn), ("plant_a", plantrisk.open_results(plant_a_out))):
             found = by_dask.query(f"FROM {name} WHERE site = '{site}' ORDER BY rowid")
             expected = other.table(name).drop(columns=["site", "portfolio_rank"], errors="ignore")
             pd.testing.assert_frame_equal(found[list(expected)], expected, rtol=1e-12, atol=0)
     again = sandbox.run("-c", AS_IF_REMOTE, studies, out, address, command=[sys.executable])
-    assert again.out.split() == [*["unchanged"] * 2, "failed", "unchanged"], again.err
+    assert again.out.split() == ["unchanged", "failed", "unchanged"], again.err
 
-    with take_turn(Output(out / "sites" / "depot1"), silent):
+    with take_turn(Output(out / "sites" / "depot"), silent):
         process = sandbox.start("portfolio", studies, "--out", out, "--dask", address)
         wait_for(lambda: (out / ".plantrisk" / "scratch").exists(), process)
         with distributed.Client(address) as client:
             wait_for(lambda: any(client.processing().values()), process)
         scheduler.kill()
         said = finished(process)
-    assert said.status == 1 and "Failed: depot1" in said.out and "Dask" in said.err, said.err
+    assert said.status == 1 and "Failed: depot" in said.out and "Dask" in said.err, said.err
     assert "Traceback" not in said.err, said.err
-    assert plantrisk.open_results(out).equipment_risk.site.nunique() == 3
+    assert plantrisk.open_results(out).equipment_risk.site.nunique() == 2
     assert sandbox.outside_hosts() == set()
 
 

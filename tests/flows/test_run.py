@@ -20,15 +20,16 @@ from ops_support import (
     totals,
     wait_for,
 )
-from support import ADVICE, PAGES, skipping
+from support import AFTER_RISK, skipping
 
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
+def demo(shared_folder):
     """The demo, and at the same time another run with the same Prefect home."""
-    sandbox = Sandbox(tmp_path_factory.mktemp("demo"))
+    sandbox = Sandbox(shared_folder / "demo")
     try:
-        processes = [sandbox.start("demo"), sandbox.start("run", depot(sandbox.folder / "depot"))]
+        study = depot(sandbox.folder / "depot")
+        processes = [sandbox.start("demo"), sandbox.start("run", study, skipped=AFTER_RISK)]
         yield sandbox, *map(finished, processes)
     finally:
         sandbox.close()
@@ -38,8 +39,8 @@ def demo(tmp_path_factory):
 def test_prefect_and_direct_give_the_same_numbers(demo, plant, request):
     sandbox, said, _ = demo
     assert said.status == 0, said.err
-    by_flow = all_tables(sandbox.folder / "outputs" / plant)
     direct = all_tables(request.getfixturevalue(f"{plant}_out"))
+    by_flow = all_tables(sandbox.folder / "outputs" / plant)
 
     assert list(by_flow) == list(direct) and len(direct["equipment_risk"]) >= 13
     for name in set(direct) - {"runs", "risk_history"}:
@@ -55,10 +56,10 @@ def test_the_demo_shows_the_fuel_terminal(demo):
     assert str(results.out.relative_to(sandbox.folder) / "map.html") in said.out
 
 
+@skipping(*AFTER_RISK)
 def test_the_demo_has_the_flag_that_its_refusal_advises(tmp_path, capsys, monkeypatch):
     study, out = depot(tmp_path / "example"), tmp_path / "out"
-    with skipping(*ADVICE, *PAGES):
-        plantrisk.run(depot(tmp_path / "mine", ids=("V1", "V2")), out / "fuel_terminal")
+    plantrisk.run(depot(tmp_path / "mine", ids=("V1", "V2")), out / "fuel_terminal")
     invoke(capsys, "--help")  # Or `init` would be imported with the patch, and keep it.
     monkeypatch.setattr("plantrisk.cli.examples.examples", lambda: defaultdict(lambda: study))
     monkeypatch.setattr("plantrisk.cli.running.run_and_report", lambda *_: None)
@@ -95,8 +96,7 @@ def test_the_watch_would_see_another_host(tmp_path):
     assert sandbox.outside_hosts() == {"host.invalid"}
 
 
-def test_a_killed_command_takes_its_server_with_it(tmp_path):
-    sandbox = Sandbox(tmp_path)
+def test_a_killed_command_takes_its_server_with_it(sandbox, tmp_path):
     process = sandbox.start("run", depot(tmp_path / "depot"))
     wait_for(lambda: len(family(process)) > 1 and list(tmp_path.glob("tmp/*/server.log")), process)
     members = family(process)

@@ -12,10 +12,11 @@ import httpx
 import pytest
 
 import plantrisk
-from ops_support import Sandbox, alive, depot, family, finished, invoke, totals, wait_for
+from ops_support import alive, depot, family, finished, invoke, totals, wait_for
 from plantrisk.pipeline import STAGES
 from plantrisk.runner.run import silent
 from plantrisk.store.publishing.output import Output, take_turn
+from support import BUT_THE_MAP
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
@@ -30,13 +31,6 @@ with mock.patch.object(run, "input_hashes", wraps=run.input_hashes, side_effect=
     outcome = regenerate(*sys.argv[1:])
 print(read.call_count, "tries, unchanged:", outcome.unchanged)
 """
-
-
-@pytest.fixture
-def sandbox(tmp_path):
-    sandbox = Sandbox(tmp_path)
-    yield sandbox
-    sandbox.close()
 
 
 def address_of(process):
@@ -66,6 +60,13 @@ def ticks(address, state):
     return find(address, "flow_runs", **filters)
 
 
+def after_saying(words, process, address, state, earlier=0):
+    """The first tick in that state beyond the `earlier` ones. Asking the server all the while
+    would slow it."""
+    wait_for(lambda: process.said().err.count(words) > earlier, process)
+    return wait_for(lambda: ticks(address, state)[earlier:], process)[0]
+
+
 def is_marked(out):
     return b"may be out of date" in (out / "map.html").read_bytes()
 
@@ -86,22 +87,22 @@ def assert_stops_cleanly(process, send):
 
 def test_a_schedule_through_edits_faults_and_a_restart(sandbox):
     study, out = depot(sandbox.folder / "study"), sandbox.folder / "out"
-    process = sandbox.start("schedule", study, "--every", "10s", "--out", out)
+    process = sandbox.start("schedule", study, "--every", "10s", "--out", out, skipped=BUT_THE_MAP)
     address = address_of(process)
 
-    [first] = wait_for(lambda: ticks(address, "Completed"), process)
+    first = after_saying("Published", process, address, "Completed")
     assert totals(out)["T1"] == pytest.approx(1e-4)
     assert "<html" in httpx.get(address, trust_env=False, follow_redirects=True, timeout=60).text
     listening = [c for p in family(process)[:2] for c in p.net_connections() if not c.raddr]
     assert {connection.laddr.ip for connection in listening} == {"127.0.0.1"}
     second = sandbox.start("schedule", study, "--every", "1h", "--out", out)
 
-    unchanged, *_ = wait_for(lambda: ticks(address, "Unchanged"), process)
+    unchanged = after_saying("Nothing changed", process, address, "Unchanged")
     replace_table(study, -1)
-    assert unchanged["auto_scheduled"] and "Nothing changed" in process.said().err
+    assert unchanged["auto_scheduled"]
     assert len(list((out / "runs").iterdir())) == 1
 
-    failed, *_ = wait_for(lambda: ticks(address, "Failed"), process)
+    failed = after_saying("Failed; the last good", process, address, "Failed")
     assert totals(out)["T1"] == pytest.approx(1e-4)
     assert "frequency_per_year" in json.loads((out / "last_attempt.json").read_text())["error"]
     assert is_marked(out)
@@ -109,9 +110,9 @@ def test_a_schedule_through_edits_faults_and_a_restart(sandbox):
     assert "frequency_per_year" in failed["state"]["message"]
     assert "frequency_per_year" in process.said().err
 
-    [recovered] = wait_for(lambda: ticks(address, "Completed")[1:], process)
+    recovered = after_saying("Published", process, address, "Completed", earlier=1)
     assert recovered["auto_scheduled"] and totals(out)["T1"] == pytest.approx(5e-4)
-    assert not is_marked(out)
+    assert not is_marked(out) and len(ticks(address, "Completed")) == 2
     artifacts = {a["key"]: a["data"] for a in of_run(address, "artifacts", recovered)}
     assert "| 1 | T1 |" in artifacts["plantrisk-ranking"]
     assert r"| T1 | 2 \> 1 | \+400\% |" in artifacts["plantrisk-changes"]
@@ -122,7 +123,7 @@ def test_a_schedule_through_edits_faults_and_a_restart(sandbox):
     assert finished(second).status == 2 and "already running" in second.said().err
     assert_stops_cleanly(process, process.terminate)
 
-    [database] = sandbox.folder.glob("prefect/plantrisk/*/prefect.db")
+    [database] = sandbox.kept.glob("*/prefect.db")
     with closing(sqlite3.connect(database)) as connection, connection:
         aged = "UPDATE flow_run SET end_time = datetime('now', '-31 days') WHERE id = ?"
         assert connection.execute(aged, [failed["id"]]).rowcount == 1

@@ -2,7 +2,7 @@
 
 import pytest
 
-from support import event, item, link, staged, write_study
+from support import ASIDE, event, item, link, staged, write_study
 
 EVENTS = {"power": 0.1, "operator": 0.2, "valve": 0.3, "pump": 0.4}
 GATES = {"spill": "power operator", "no_isolation": "power valve", "no_water": "pump"}
@@ -30,7 +30,7 @@ def study(folder, halved=None):
 
 @pytest.fixture(scope="module")
 def before(tmp_path_factory):
-    with staged(study(tmp_path_factory.mktemp("trees") / "study"), "priorities") as store:
+    with staged(study(tmp_path_factory.mktemp("trees") / "study"), "priorities", ASIDE) as store:
         rows = store.query("FROM improvements WHERE action = 'halve_basic_event'")
         return rows.set_index("basic_event"), store.read("equipment_risk")[COLUMNS].sum()
 
@@ -38,7 +38,7 @@ def before(tmp_path_factory):
 @pytest.mark.parametrize(("name", "items"), [("power", "AC"), ("pump", "B")])
 def test_it_removes_what_a_second_run_does(tmp_path, before, name, items):
     rows, totals = before
-    with staged(study(tmp_path / "study", name), "ranking") as store:
+    with staged(study(tmp_path / "study", name), "ranking", ASIDE) as store:
         expected = totals - store.read("equipment_risk")[COLUMNS].sum()
     row = rows.loc[name]
     removed = [

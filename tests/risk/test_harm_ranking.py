@@ -9,7 +9,7 @@ from plantrisk.risk.people.grid import risk_grid
 from plantrisk.risk.people.harms import pack
 from plantrisk.stages import contours
 from plantrisk.stages import people as people_stage
-from support import event, item, link, staged, write_study
+from support import ASIDE, event, item, link, staged, write_study
 
 FORMAT_2 = {"format": 2, "method": {"standard_frequencies": False, "escalation": "threshold"}}
 AREA = "lethal_area_m2_per_year"
@@ -73,7 +73,7 @@ def ranked(tmp_path_factory):
     folder = tmp_path_factory.mktemp("ranked") / "study"
     escalation = [link("open", "bunded", 0.3)]
     study = write_study(folder, FORMAT_2, **SITE, population=VILLAGE, escalation=escalation)
-    with staged(study, "priorities") as store:
+    with staged(study, "priorities", ASIDE) as store:
         yield store
 
 
@@ -123,7 +123,7 @@ def test_with_no_population_lethal_area_ranks_and_unknown_comes_before_harmless(
         substances=[odd | {"liquid_density_kg_m3": 1000}],
         human_error=[*SITE["human_error"], *(event(row["id"], "10min", 1e-3) for row in more)],
     )
-    with staged(study, "ranking") as store:
+    with staged(study, "ranking", ASIDE) as store:
         rows = store.read("equipment_risk").set_index("equipment_id")
     assert list(rows.index) == ["sphere", "open", "bunded", "odd", "water"]
     assert rows["deaths_per_year"].isna().all()

@@ -10,7 +10,7 @@ from plantrisk.risk.improvements.measures import OF_BUILDINGS, OF_ITEMS, Edit, M
 from plantrisk.risk.improvements.savings import ERRORS, REMOVED
 from plantrisk.risk.improvements.together import promising_sets
 from plantrisk.stages import priorities
-from support import event, item, link, staged, write_study
+from support import ASIDE, event, item, link, staged, write_study
 
 TOTALS = """
 SELECT sum(risk_value), sum(fire_per_year), sum(deaths_per_year), sum(lethal_area_m2_per_year)
@@ -79,7 +79,7 @@ def depot(tmp_path_factory):
 
 
 def _results(study):
-    with staged(study, "priorities") as store:
+    with staged(study, "priorities", ASIDE) as store:
         names = ("improvements", "improvement_hazards", "improvement_edits", "improvement_set")
         tables = {name: store.read(name) for name in (*names, "findings")}
         return tables | {"study": study, "before": store.query(TOTALS).to_numpy(float)[0]}

@@ -11,7 +11,7 @@ from plantrisk.risk.improvements.candidates import candidates
 from plantrisk.risk.improvements.savings import ERRORS, REMOVED
 from plantrisk.stages.priorities import read_baseline, read_domino_sources
 from plantrisk.store.queries.reading import database_of, read_database
-from support import event, item, link, staged, write_study
+from support import ASIDE, COARSE, event, item, link, staged, write_study
 
 COLUMN = {"kind": "vertical_vessel", "diameter_m": 2, "height_m": 10, "inventory_kg": 50_000}
 LINKS = [("A", "B", 0.5), ("B", "C", 0.4), ("C", "A", 0.3), ("A", "C", 0.1)]
@@ -75,21 +75,27 @@ def changed(tables, row):
     return tables
 
 
-@pytest.mark.parametrize("tables", STUDIES.values(), ids=STUDIES)
-def test_each_figure_is_what_a_rerun_gives(tmp_path, tables):
-    with staged(write_study(tmp_path / "base", **tables), "priorities") as store:
-        before, improvements = store.query(TOTALS).to_numpy()[0], store.read("improvements")
-        by_hazard = store.read("improvement_hazards").groupby("improvement_id")[REMOVED]
-        by_hazard = by_hazard.sum(min_count=1)
-    np.testing.assert_allclose(by_hazard, improvements[REMOVED], rtol=1e-12)
+@pytest.fixture(scope="module", params=STUDIES)
+def run(request, tmp_path_factory):
+    tables = STUDIES[request.param]
+    study = write_study(tmp_path_factory.mktemp(request.param) / "base", COARSE, **tables)
+    with staged(study, "priorities", ASIDE) as store:
+        yield tables, store
+
+
+def test_each_figure_is_what_a_rerun_gives(tmp_path, run):
+    tables, store = run
+    before, improvements = store.query(TOTALS).to_numpy()[0], store.read("improvements")
+    by_hazard = store.read("improvement_hazards").groupby("improvement_id")[REMOVED]
+    np.testing.assert_allclose(by_hazard.sum(min_count=1), improvements[REMOVED], rtol=1e-12)
     assert improvements.action.nunique() == 3
     kinds = improvements.drop_duplicates(["action", "hazard"])
     if tables in (CROSSING, HIDDEN):
         kinds = kinds[kinds.action == "stop_collapse"]
     for _, row in kinds.iterrows():
-        study = write_study(tmp_path / str(row.improvement_id), **changed(tables, row))
-        with staged(study, "ranking") as store:
-            removed = before - store.query(TOTALS).to_numpy()[0]
+        study = write_study(tmp_path / str(row.improvement_id), COARSE, **changed(tables, row))
+        with staged(study, "ranking", ASIDE) as rerun:
+            removed = before - rerun.query(TOTALS).to_numpy()[0]
         assert removed.all()
         # The bands of a curve's intensities are chosen to suit its fragility.
         slack = 1e-9 if tables is TABLE else 1e-3
@@ -101,19 +107,21 @@ def test_each_figure_is_what_a_rerun_gives(tmp_path, tables):
         assert row.fire_percent == pytest.approx(100 * found[1] / before[1], rel=1e-9)
 
 
-@pytest.mark.parametrize("tables", STUDIES.values(), ids=STUDIES)
-def test_sampled_pairs_agree_with_visiting_every_pair(tmp_path, tables, monkeypatch):
-    with staged(write_study(tmp_path / "base", **tables), "people") as store:
-        base = read_baseline(store, read_domino_sources(store))
+@pytest.mark.parametrize(
+    ("settings", "most_error"),
+    [(CascadeSettings(), 0.1), (CascadeSettings(sampling_error=0.005), 0.05)],
+)
+def test_sampled_pairs_agree_with_visiting_every_pair(run, monkeypatch, settings, most_error):
+    base = read_baseline(run[1], read_domino_sources(run[1]))
     changes = [change for change in candidates(base, 3) if change.gain is None]
     exact = list(removal.removals(base, changes, CascadeSettings()))
     assert not any(row.error.any() for row in exact)
     monkeypatch.setattr(whatif, "MOST_ITEMS", 0)
-    sampled = list(removal.removals(base, changes, CascadeSettings()))
+    sampled = list(removal.removals(base, changes, settings))
     assert sum(row.error[1] > 0 for row in sampled) >= 8
     for found, truth in zip(sampled, exact, strict=True):
         assert np.all(abs(found.value - truth.value) <= 4.5 * found.error + 1e-9 * abs(truth.value))
-        assert found.error[1] <= 0.1 * abs(truth.value[1])
+        assert found.error[1] <= most_error * abs(truth.value[1])
 
 
 def test_protection_spares_nobody_whom_the_first_fire_kills_anyway(tmp_path):
@@ -123,7 +131,7 @@ def test_protection_spares_nobody_whom_the_first_fire_kills_anyway(tmp_path):
         "human_error": [event("A", "fire", 1e-3)],
         "escalation": [link("A", "B", 1)],
     }
-    with staged(write_study(tmp_path / "base", **tables), "priorities") as store:
+    with staged(write_study(tmp_path / "base", **tables), "priorities", ASIDE) as store:
         deaths = store.read("societal_risk").set_index("equipment_id").deaths_per_year
         row = store.read("improvements").set_index("description").loc["Protect B from fire"]
     assert deaths.sum() == pytest.approx(10 * 1e-3)
@@ -139,7 +147,7 @@ def test_the_starter_answers_for_what_it_sets_off(tmp_path):
         human_error=[event("A", "fire", 1e-4)],
         escalation=[link("A", "B", 0.5), link("B", "C", 0.5)],
     )
-    with staged(study, "priorities") as store:
+    with staged(study, "priorities", ASIDE) as store:
         suffers, starts = (
             store.read(name).set_index("equipment_id")
             for name in ("equipment_risk", "started_risk")
@@ -158,7 +166,7 @@ def test_removing_all_risk_or_none_divides_by_nothing(tmp_path):
         equipment=[item("A", substance="propane", pressure_barg=8, **COLUMN)],
         seismic=[{"class": "vertical_2", "pl1_per_year": 0, "pl2_per_year": 1e-3}],
     )
-    with staged(study, "priorities") as store:
+    with staged(study, "priorities", ASIDE) as store:
         row = store.read("improvements").set_index("action").loc["stop_collapse"]
     assert row.fire_percent == pytest.approx(100)
     assert row.risk_value_removed == 0
@@ -166,7 +174,9 @@ def test_removing_all_risk_or_none_divides_by_nothing(tmp_path):
 
 
 def test_a_study_with_no_hazard_has_nothing_to_improve(tmp_path):
-    with staged(write_study(tmp_path / "study", equipment=[item("A")]), "priorities") as store:
+    with staged(
+        write_study(tmp_path / "study", equipment=[item("A")]), "priorities", ASIDE
+    ) as store:
         assert store.read("improvements").empty
         assert store.read("started_risk").total_per_year.isna().all()
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from support import event, item, link, staged, write_study
+from support import ASIDE, event, item, link, staged, write_study
 
 TOTALS = "SELECT sum(fire_per_year), sum(deaths_per_year), sum(error_per_year) FROM hazard_risk"
 QUAKES_PER_YEAR = 1e-3
@@ -65,7 +65,7 @@ def fn_bounds(curve):
 def test_every_figure_is_a_sum_over_the_same_accidents(tmp_path_factory, preset, size, seed):
     folder, tables = tmp_path_factory.mktemp("farm"), tank_farm(seed, size)
     per_year = QUAKES_PER_YEAR + sum(row["frequency_per_year"] for row in tables["human_error"])
-    with staged(write_study(folder / "study", method(preset), **tables), "ranking") as store:
+    with staged(write_study(folder / "study", method(preset), **tables), "ranking", ASIDE) as store:
         highest = store.read("receptors").individual_risk_per_year.max()
         on_grid = store.read("risk_grid").highest_per_year.item()
         summed = store.query("SELECT sum(frequency_per_year) FROM branches WHERE ignited").iat[0, 0]
@@ -87,7 +87,9 @@ def test_every_figure_is_a_sum_over_the_same_accidents(tmp_path_factory, preset,
 def test_an_improvement_keeps_its_promise_where_releases_overlap(tmp_path, preset, size):
     tables = tank_farm(1, size)
     del tables["hazard_curves"], tables["fragility"]
-    with staged(write_study(tmp_path / "base", method(preset), **tables), "priorities") as store:
+    with staged(
+        write_study(tmp_path / "base", method(preset), **tables), "priorities", ASIDE
+    ) as store:
         before = store.query(TOTALS).to_numpy()[0]
         rows = store.read("improvements").drop_duplicates("action").set_index("action")
     protected, halved = (
@@ -104,7 +106,7 @@ def test_an_improvement_keeps_its_promise_where_releases_overlap(tmp_path, prese
     }
     for action, edit in edits.items():
         study = write_study(tmp_path / action, method(preset), **tables | edit)
-        with staged(study, "ranking") as store:
+        with staged(study, "ranking", ASIDE) as store:
             fires, deaths, _ = before - store.query(TOTALS).to_numpy()[0]
         row, noise = rows.loc[action], 0.004 * before[1] if size > 3 else 1e-9 * before[1]
         assert abs(row.fire_removed_per_year - fires) <= 4 * row.fire_error_per_year + 1e-9 * fires
@@ -123,7 +125,7 @@ def test_expected_deaths_are_the_integral_of_a_sampled_fn_curve(tmp_path):
         human_error=[event(id, "fire", 1e-5) for id in ids],
         escalation=[link(a, b, 0.06) for a in ids for b in ids if a != b],
     )
-    with staged(study, "ranking") as store:
+    with staged(study, "ranking", ASIDE) as store:
         assert set(store.read("cascade").solver) == {"sampled"}
         curve = store.query("FROM fn_curve WHERE hazard IS NULL").frequency_per_year
         items = store.read("equipment_risk")

@@ -26,7 +26,9 @@ def judge(tmp_path, settings=None, population=FAR, **tables):
     """The criteria, what is not assessed, and the findings as one text."""
     if population:
         tables["population"] = population
-    with staged(write_study(tmp_path / "study", settings, **tables), "criteria") as store:
+    with staged(
+        write_study(tmp_path / "study", settings, **tables), "criteria", ["accidents"]
+    ) as store:
         findings = "\n".join(store.read("findings")["message"])
         return store.read("criteria"), store.read("not_assessed"), findings
 

@@ -8,18 +8,13 @@ import plantrisk
 from ops_support import Sandbox, depot
 from plantrisk.runner import run as steps
 from plantrisk.store.publishing.output import Output
-from support import ADVICE, skipping
-
-
-@pytest.fixture(scope="session")
-def first_run(made_once):
-    return made_once("first", lambda at: plantrisk.run(depot(at / "study"), at / "out")) / "out"
+from support import AFTER_RISK, skipping
 
 
 @pytest.fixture
 def short_runs():
-    """For tests of what happens around a run, which read only its risk and its map."""
-    with skipping(*ADVICE, "workbook", "report"):
+    """For tests of what happens around a run, which read only its risk."""
+    with skipping(*AFTER_RISK):
         yield
 
 

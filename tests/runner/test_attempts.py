@@ -2,7 +2,7 @@
 
 import json
 
-from browser_support import chromium, open_page
+from browser_support import open_page
 from ops_support import contents, depot
 from plantrisk.runner import attempts
 from plantrisk.runner import run as steps
@@ -19,7 +19,7 @@ def results_of(out):
     return {n: h for n, h in contents(out).items() if n[0] != "." and n != "last_attempt.json"}
 
 
-def test_a_failure_shows_on_the_pages_until_a_tick_succeeds(out, tmp_path):
+def test_a_failure_shows_on_the_pages_until_a_tick_succeeds(browser, out, tmp_path):
     study, before = depot(tmp_path / "study"), results_of(out)
     run_id = last_attempt(out)["run_id"]
     for error in ("an earlier fault", ODD):
@@ -28,15 +28,14 @@ def test_a_failure_shows_on_the_pages_until_a_tick_succeeds(out, tmp_path):
     attempt = last_attempt(out)
     assert (attempt["status"], attempt["error"], attempt["run_id"]) == ("failed", ODD, run_id)
     assert {name for name, _ in results_of(out).items() - before.items()} == set(PAGES)
-    with chromium() as browser:
-        with open_page(browser, out / "report.html") as page:
-            assert "may be out of date" in page.inner_text("#stale")
-        with open_page(browser, out / "map.html", ready="[data-ready]") as page:
-            assert attempt["ended_at"][:10] in page.inner_text("#stale")
-            page.click("#stale summary")
-            assert page.inner_text("#stale pre") == ODD
-            notice, app = (page.locator(name).bounding_box() for name in ("#stale", "#app"))
-            assert (notice["y"], app["y"], app["y"] + app["height"]) == (0, notice["height"], 900)
+    with open_page(browser, out / "report.html") as page:
+        assert "may be out of date" in page.inner_text("#stale")
+    with open_page(browser, out / "map.html", ready="[data-ready]") as page:
+        assert attempt["ended_at"][:10] in page.inner_text("#stale")
+        page.click("#stale summary")
+        assert page.inner_text("#stale pre") == ODD
+        notice, app = (page.locator(name).bounding_box() for name in ("#stale", "#app"))
+        assert (notice["y"], app["y"], app["y"] + app["height"]) == (0, notice["height"], 900)
 
     assert steps.refresh(study, out) == steps.Outcome(out, run_id, unchanged=True)
     assert last_attempt(out)["status"] == "unchanged" and results_of(out) == before

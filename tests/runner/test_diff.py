@@ -6,11 +6,11 @@ import duckdb
 import pytest
 
 import plantrisk
-from browser_support import chromium, open_page
+from browser_support import open_page
 from ops_support import invoke
 from plantrisk.runner.comparing import change_text
 from plantrisk.store.queries.changes import Move, compare, read_snapshot
-from support import event, item, write_study
+from support import ADVICE, PAGES, event, item, skipping, write_study
 
 ODD = "</script>{{x}}${x}<img src=x onerror=alert(1)>"
 
@@ -25,7 +25,8 @@ def variant(tmp_path_factory):
         equipment=[item("T1"), item(ODD, x=300)],
         human_error=[event(ODD, "rupture", 3e-4), event("T1", "rupture", 5e-4)],
     )
-    plantrisk.run(study, folder / "out")
+    with skipping(*ADVICE, *PAGES):
+        plantrisk.run(study, folder / "out")
     return folder / "out"
 
 
@@ -80,7 +81,8 @@ def test_verdicts_deaths_and_contours_lead_and_a_new_origin_moves_nothing(tmp_pa
             human_error=[event("T1", "fire", per_year)],
             population=[{"id": "houses", "people": 30, "geometry": houses}],
         )
-        return plantrisk.run(study, tmp_path / f"{name}_out").map_path.parent
+        with skipping(*ADVICE, *PAGES, "accidents"):
+            return plantrisk.run(study, tmp_path / f"{name}_out").out
 
     base = output("base", [placed("T1", 23.6)], 1e-2)
     wider = output("wider", [placed("T1", 23.6), placed("T2", 23.61)], 1e-2)
@@ -156,10 +158,10 @@ def test_no_change_divides_by_nothing(before, after, text):
     assert change_text(Move(before, after)) == text
 
 
-def test_the_map_shows_the_same_figures_offline(variant, out, tmp_path, capsys):
+def test_the_map_shows_the_same_figures_offline(browser, variant, out, tmp_path, capsys):
     invoke(capsys, "diff", variant, out, "--map", tmp_path / "change.html")
     ready = "body[data-ready]"
-    with chromium() as browser, open_page(browser, tmp_path / "change.html", ready=ready) as page:
+    with open_page(browser, tmp_path / "change.html", ready=ready) as page:
         page.select_option("#measure", "total_per_year")
         rows = page.locator("#moved tbody tr")
         assert rows.locator("button").all_inner_texts() == ["T1", ODD, "T2"]

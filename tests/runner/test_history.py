@@ -20,6 +20,7 @@ from plantrisk.runner.faults import StudyChangingError, is_passing
 from plantrisk.runner.portfolio import run_portfolio
 from plantrisk.store.publishing.portfolio import open_portfolio
 from plantrisk.store.publishing.publish import products
+from support import ADVICE, AFTER_RISK, PAGES, skipping
 
 HISTORY = (
     "SELECT total_per_year FROM risk_history JOIN runs USING (run_id) "
@@ -31,11 +32,11 @@ def history(out):
     return plantrisk.open_results(out).query(HISTORY).total_per_year.tolist()
 
 
-@pytest.mark.usefixtures("short_runs")
 def test_runs_are_kept_unchanged_and_can_be_reproduced(edited, out, tmp_path):
     [first] = (out / "runs").iterdir()
     before = contents(first)
-    results = plantrisk.run(edited, out)
+    with skipping(*AFTER_RISK):
+        results = plantrisk.run(edited, out)
 
     assert contents(first) == before
     assert history(out) == pytest.approx([1e-4, 5e-4])
@@ -43,7 +44,8 @@ def test_runs_are_kept_unchanged_and_can_be_reproduced(edited, out, tmp_path):
     assert json.loads((first / "run.json").read_text())["input_hashes"] == contents(
         first / "inputs"
     )
-    again = plantrisk.run(first / "inputs", tmp_path / "again")
+    with skipping(*ADVICE, *PAGES):
+        again = plantrisk.run(first / "inputs", tmp_path / "again")
     pd.testing.assert_frame_equal(
         again.equipment_risk, plantrisk.open_results(first).equipment_risk
     )

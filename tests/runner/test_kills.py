@@ -5,17 +5,19 @@ import sys
 import duckdb
 import pytest
 
-import plantrisk
-from ops_faults import is_like_another
-from ops_support import COMMAND, contents, totals
+from ops_support import COMMAND, contents
 from plantrisk.pipeline import STAGES
 from plantrisk.runner.ownership import record_owner
 from plantrisk.runner.run import refresh
 from plantrisk.store.publishing.files import sha256
 from plantrisk.store.publishing.output import Output
 from plantrisk.store.publishing.publish import products
+from plantrisk.store.queries.reading import read_database
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and SIGKILL")
+pytestmark = [
+    pytest.mark.skipif(sys.platform == "win32", reason="needs fork and SIGKILL"),
+    pytest.mark.usefixtures("short_runs"),
+]
 
 
 def tries(sandbox, where, how, study, out, *computed):
@@ -31,10 +33,17 @@ def published(out):
     return {name: digest for name, digest in contents(out).items() if name[0] != "."}
 
 
+def stored(out):
+    """The frequency at T1, and the runs."""
+    with read_database(out / "results.duckdb") as database:
+        t1 = "SELECT total_per_year FROM equipment_risk WHERE equipment_id = 'T1'"
+        runs = database.execute("SELECT run_id FROM runs").fetchall()
+        return pytest.approx(database.execute(t1).fetchone()[0]), [run for (run,) in runs]
+
+
 def assert_tidy(out, runs):
-    assert totals(out)["T1"] == pytest.approx(5e-4)
     kept = sorted((out / "runs").iterdir())
-    assert plantrisk.open_results(out).runs.run_id.tolist() == [run.name for run in kept]
+    assert stored(out) == (5e-4, [run.name for run in kept])
     assert len(kept) == runs
     state = {path.name for path in (out / ".plantrisk").iterdir()}
     assert state <= {"lock", "published.json", "study.json"}
@@ -46,8 +55,9 @@ def test_a_kill_in_any_stage_changes_nothing_published(sandbox, edited, out):
     *killed, whole = tries(sandbox, "stages", "kill", edited, out)
 
     assert len(killed) == len(STAGES)
+    before = published(out)
     for left in killed:
-        assert published(left) == published(out)
+        assert published(left) == before
         assert list((left / ".plantrisk" / "scratch").iterdir())
     for left in (killed[-1], whole):
         refresh(edited, left)
@@ -63,8 +73,8 @@ def test_a_stop_at_any_step_of_publishing_loses_nothing(sandbox, edited, out, se
     names = products(first)
     copies = tries(sandbox, "publishing", how, edited, out, second_run)
 
-    tried = [name for name in names if not is_like_another(name)]
-    assert int(copies[-1].name) > 2 * len(tried), "a copy and a rename for each file, at least"
+    assert sum(name.startswith("layers/") for name in names) >= 9
+    assert int(copies[-1].name) > 2 * len(names), "a copy and a rename for each file, at least"
     seen = set()
     for left in copies:
         kept = sorted((left / "runs").iterdir())
@@ -72,7 +82,7 @@ def test_a_stop_at_any_step_of_publishing_loses_nothing(sandbox, edited, out, se
         for name in set(names) - {"results.duckdb"}:
             assert sha256(left / name) in [sha256(run / name) for run in kept]
         new_map = sha256(left / "map.html") != sha256(first / "map.html")
-        new_database = totals(left)["T1"] == pytest.approx(5e-4)
+        new_database = stored(left)[0] == 5e-4
         seen.add((new_map, new_database))
 
         refresh(edited, left)

@@ -11,8 +11,8 @@ import psutil
 import pytest
 
 import plantrisk
-from browser_support import chromium, open_page
-from ops_support import Sandbox, depot, documented_query, invoke, wait_for
+from browser_support import open_page
+from ops_support import Sandbox, all_tables, depot, documented_query, invoke, wait_for
 from plantrisk.plant.errors import UserError
 from plantrisk.runner.build import CODE_HASH
 from plantrisk.runner.children import start_child
@@ -22,6 +22,7 @@ from plantrisk.runner.site_names import find_sites
 from plantrisk.runner.sites import Job, Workers
 from plantrisk.runner.worker import run_job
 from plantrisk.store.publishing.output import Output, take_turn
+from plantrisk.store.queries.reading import read_database
 from support import DATA
 
 pytestmark = pytest.mark.usefixtures("short_runs")
@@ -37,7 +38,8 @@ def region(tmp_path_factory):
     depot(studies / "small")
     depot(studies / ODD, 1e-3, 2e-3, name="<img src=x onerror=alert(1)>")
     depot(studies / "bad", t1_per_year=-1)
-    said = sandbox.run("portfolio", studies, DATA / "plant_a", "--out", out, "--direct")
+    flags, unread = ("--out", out, "--direct"), ("workbook", "report", "layers")
+    said = sandbox.run("portfolio", studies, DATA / "plant_a", *flags, skipped=unread)
     sandbox.close()
     return said, studies, out
 
@@ -54,13 +56,13 @@ def test_a_bad_site_is_named_and_stops_no_other(region):
 
 
 def test_one_database_holds_each_sites_own_numbers(region, plant_a_out):
-    combined, alone = plantrisk.open_results(region[2]), plantrisk.open_results(plant_a_out)
+    combined, alone = plantrisk.open_results(region[2]), all_tables(plant_a_out)
 
     assert {"equipment", "releases", "cascade", "hazard_risk", "findings"} < set(combined.tables)
-    for name in set(combined.tables) - {"sites", "runs"}:
-        own = alone.table(name)
-        rows = combined.query(f"FROM {name} WHERE site = 'plant_a'")[list(own)]
-        pd.testing.assert_frame_equal(rows, own, rtol=1e-12, atol=0)
+    with read_database(region[2] / "results.duckdb") as database:
+        for name in set(combined.tables) - {"sites", "runs"}:
+            rows = database.execute(f"FROM {name} WHERE site = 'plant_a'").df()
+            pd.testing.assert_frame_equal(rows[list(alone[name])], alone[name], rtol=1e-12, atol=0)
     assert len(combined.query(documented_query("portfolio.md"))) == 20
     ranked = combined.query("FROM equipment_risk ORDER BY portfolio_rank")
     assert ranked.portfolio_rank[0] == 1 and ranked.risk_value.round(12).is_monotonic_decreasing
@@ -95,10 +97,10 @@ def test_a_second_run_skips_what_is_unchanged_and_keeps_a_broken_sites_figures(
         assert "holds a portfolio" in invoke(capsys, *command).err
 
 
-def test_the_overview_links_to_each_sites_map(region):
+def test_the_overview_links_to_each_sites_map(browser, region):
     out = region[2]
     sites = plantrisk.open_results(out).query("FROM sites WHERE rank > 0 ORDER BY rank")
-    with chromium() as browser, open_page(browser, out / "map.html", ready="[data-ready]") as page:
+    with open_page(browser, out / "map.html", ready="[data-ready]") as page:
         values = page.locator("#ranking data").evaluate_all("all => all.map(data => +data.value)")
         assert values == pytest.approx(sites.risk_value.tolist())
         assert "bad" in page.inner_text("#failed") and "plant_a" in page.inner_text(".labels")

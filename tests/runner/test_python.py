@@ -15,6 +15,7 @@ import shapely
 import plantrisk
 from ops_support import depot
 from plantrisk.runner import compiling
+from support import AFTER_RISK, skipping
 
 
 def totals(results):
@@ -25,12 +26,12 @@ def test_results_give_tables_layers_and_queries(tmp_path, monkeypatch):
     """In a folder whose name means something to GDAL, DuckDB, Arrow or a shell."""
     monkeypatch.chdir(tmp_path)
     out = "md:a!b.zip/c=1;e#f %20 [g]* 'h' {i} $J é"
-    plantrisk.run(str(depot(tmp_path / "study!")), out)
-    assert (
-        len(gpd.read_file(shutil.copy(Path(out, "layers.gpkg"), tmp_path), layer="equipment")) == 2
-    )
+    with skipping(*AFTER_RISK):
+        plantrisk.run(str(depot(tmp_path / "study!")), out)
     results = plantrisk.run("study!", out)
 
+    geopackage = shutil.copy(Path(out, "layers.gpkg"), tmp_path)
+    assert len(gpd.read_file(geopackage, layer="equipment")) == 2
     assert totals(results) == pytest.approx({"T1": 1e-4, "T2": 2e-4})
     assert results.table("equipment").id.tolist() == ["T1", "T2"]
     assert results.query("SELECT x_m FROM equipment WHERE id = ?", ["T2"]).x_m[0] == 600

@@ -18,6 +18,7 @@ from plantrisk.runner import inputs
 from plantrisk.runner import run as steps
 from plantrisk.runner.faults import StudyChangingError
 from plantrisk.store.publishing.output import Output, take_turn
+from support import BUT_THE_MAP
 
 pytestmark = pytest.mark.usefixtures("short_runs")
 
@@ -143,6 +144,7 @@ def test_a_file_that_a_run_no_longer_makes_goes(edited, out, monkeypatch):
         run_stage(stage, store)
         for name in ("extra.tif", "layers/extra.parquet"):
             if stage == STAGES[-1]:
+                (store.folder / name).parent.mkdir(exist_ok=True)
                 (store.folder / name).write_text("ours")
 
     with monkeypatch.context() as patch:
@@ -201,7 +203,7 @@ def test_two_runs_on_one_output_take_turns(sandbox, edited, out, tmp_path):
     studies = [edited, depot(tmp_path / "third", t1_per_year=7e-4)]
     with take_turn(Output(out), steps.silent):
         flags = ("--out", out, "--direct", "--same-study")
-        both = [sandbox.start("run", study, *flags) for study in studies]
+        both = [sandbox.start("run", study, *flags, skipped=BUT_THE_MAP) for study in studies]
         for process in both:
             wait_for(lambda p=process: "Waiting for another run" in p.said().err, process)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from support import event, item, staged, write_study
+from support import ASIDE, event, item, staged, write_study
 from trees_support import branches_of, endings, faults_of, through_trees, tree_of, warned
 
 METHOD = {"event_trees": "generic", "delayed_ignition": "by_reach"}
@@ -202,7 +202,7 @@ def lethal_areas(folder, equipment, events, **tables):
     study = write_study(
         folder, {"method": METHOD}, equipment=equipment, human_error=events, **tables
     )
-    with staged(study, "ranking") as store:
+    with staged(study, "ranking", ASIDE) as store:
         rows = store.read("equipment_risk").set_index("equipment_id")
         explodes = store.query("FROM outcomes JOIN releases USING (release_id)")
     explodes = set(explodes["equipment_id"][explodes["outcome"] == "explosion"])

@@ -11,7 +11,7 @@ from draw_trees import DOCS, pictures
 from ops_support import invoke
 from plantrisk.trees.diagram import StoredBranch, evaluated_diagram, outline
 from plantrisk.trees.svg import draw_svg
-from support import ADVICE, DATA, PAGES, skipping
+from support import AFTER_RISK, DATA, skipping
 
 HOSE = "L1/human_error/drive-away/50mm"
 
@@ -20,7 +20,7 @@ HOSE = "L1/human_error/drive-away/50mm"
 def database(tmp_path_factory):
     """A folder with nothing but the database, as from a run made long ago elsewhere."""
     out, bare = tmp_path_factory.mktemp("terminal"), tmp_path_factory.mktemp("bare")
-    with skipping(*ADVICE, *PAGES):
+    with skipping(*AFTER_RISK):
         plantrisk.run(DATA / "terminal", out)
     shutil.copy(out / "results.duckdb", bare)
     return bare

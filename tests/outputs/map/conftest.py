@@ -1,27 +1,17 @@
 import pytest
 
 import plantrisk
-from browser_support import chromium
 from maps_support import depot, hostile
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as started:
-        yield started
-
-
-def _published(write, tmp_path_factory):
-    folder = tmp_path_factory.mktemp(write.__name__)
-    plantrisk.run(write(folder / "study"), folder / "out")
-    return folder / "out"
+@pytest.fixture(scope="session")
+def depot_out(made_once):
+    return made_once("depot", lambda at: plantrisk.run(depot(at / "study"), at / "out")) / "out"
 
 
 @pytest.fixture(scope="session")
-def depot_out(tmp_path_factory):
-    return _published(depot, tmp_path_factory)
+def hostile_out(made_once):
+    def make(folder):
+        plantrisk.run(hostile(folder / "study"), folder / "out")
 
-
-@pytest.fixture(scope="session")
-def hostile_out(tmp_path_factory):
-    return _published(hostile, tmp_path_factory)
+    return made_once("hostile", make) / "out"

@@ -10,7 +10,7 @@ from pyproj import Transformer
 
 import plantrisk
 from maps_support import colour_at, open_map, painted, position, sql
-from support import event, item, write_study
+from support import ADVICE, event, item, skipping, write_study
 
 EAST, NORTH = 652_400, 4_982_400
 
@@ -50,7 +50,8 @@ def out(tmp_path_factory):
     )
     red, blue = [(255, 0, 0)] * 10, [(0, 0, 255)] * 10
     (study / "plot_plan.png").write_bytes(png(*[red + blue] * 10, *[blue + blue] * 10))
-    plantrisk.run(study, folder / "out")
+    with skipping(*ADVICE, "workbook", "report"):
+        plantrisk.run(study, folder / "out")
     return folder / "out"
 
 

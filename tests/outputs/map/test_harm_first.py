@@ -38,7 +38,7 @@ def terminal(folder):
     """FAR has nobody within reach. The cloud of TOXIC has no probit."""
     return write_study(
         folder,
-        {"format": 2},
+        {"format": 2, "method": {"improvement_measures": 0}},
         equipment=[
             item("NEAR", 0, 100, substance="diesel", bund_id="B1"),
             item("NEXT", -14, 100, substance="diesel", bund_id="B1"),

@@ -175,7 +175,7 @@ def test_names_are_shown_as_text_whatever_they_hold(browser, hostile_out):
 
 def test_a_study_with_no_hazard_shows_no_data_and_not_zero(browser, tmp_path):
     study = write_study(tmp_path / "study", equipment=[item("A")])
-    with staged(study, "map") as store, open_map(browser, store.folder) as page:
+    with staged(study, "map", ["report"]) as store, open_map(browser, store.folder) as page:
         assert ranking(page) == {"A": None}
         assert page.text_content("#site-total") == "no data"
         page.mouse.click(*position(page, "A")[:2])

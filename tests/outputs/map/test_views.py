@@ -16,7 +16,7 @@ from maps_support import (
     sql,
     table_rows,
 )
-from support import DATA
+from support import ADVICE, DATA, skipping
 
 
 def test_the_ranking_is_searched_sorted_and_tied_to_the_map(browser, plant_a_out):
@@ -158,7 +158,8 @@ def test_the_map_of_sequences_carries_the_plants_frequencies(browser, plant_a_ou
 
 
 def test_a_hazard_with_a_curve_has_its_three_charts(browser, tmp_path):
-    plantrisk.run(DATA / "plant_a_curves", tmp_path)
+    with skipping(*ADVICE, "workbook", "report", "layers"):
+        plantrisk.run(DATA / "plant_a_curves", tmp_path)
     with open_map(browser, tmp_path, "tab=hazards&without=flood") as page:
         assert page.locator(".chart > svg").count() == 3
         assert "Flood" not in page.locator("#view h3").all_text_contents()[-1]

@@ -177,7 +177,7 @@ def test_a_page_with_no_room_for_all_detail_says_so_and_still_adds_up(
     monkeypatch.setattr(detail, "BLOCK_ITEMS", 2)
     monkeypatch.setattr(detail, "_MOST_NAMED", 1)
     with (
-        staged(depot(tmp_path / "study"), "map") as store,
+        staged(depot(tmp_path / "study"), "map", ["workbook", "report", "layers"]) as store,
         open_map(browser, store.folder, "measure=total_per_year") as page,
     ):
         assert ranking(page)["X"] == close(1e-6)

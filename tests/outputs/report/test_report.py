@@ -6,11 +6,11 @@ from itertools import combinations
 import pytest
 
 import plantrisk
-from browser_support import chromium, open_page
+from browser_support import open_page
 from plantrisk.outputs.colours import CONTOUR_COLOURS
 from plantrisk.outputs.report.numbers import percent
 from plantrisk.outputs.report.sections.summary import OMISSION_LINES
-from support import event, item, skipping, staged, write_study
+from support import event, item, staged, write_study
 
 MARKUP = "<img src=x onerror=alert(1)>{{7*7}}${x}</svg>{% x"
 LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--", ", %\xa0<≥")
@@ -30,12 +30,6 @@ FILL_THE_SUMMARY = """([omissions, long]) => {
 
 
 @pytest.fixture(scope="module")
-def browser():
-    with chromium() as started:
-        yield started
-
-
-@pytest.fixture(scope="module")
 def page(browser, plant_a_out):
     with open_page(browser, plant_a_out / "report.html", width=800) as opened:
         yield opened
@@ -48,7 +42,7 @@ def ask(plant_a_out):
 
 def report_of(folder, settings=None, skipped=("stories",), **tables):
     study = write_study(folder / "study", settings, **tables)
-    with skipping(*skipped, "workbook"), staged(study, until="report") as store:
+    with staged(study, "report", [*skipped, "workbook"]) as store:
         return store.folder / "report.html"
 
 

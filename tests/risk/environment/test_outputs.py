@@ -2,18 +2,15 @@ import geopandas as gpd
 from pytest import approx
 
 import plantrisk
-from browser_support import chromium, open_page
+from browser_support import open_page
 from ops_support import invoke
 
 
-def test_the_map_shows_the_river_its_intake_and_each_items_spills(plant_b_out):
+def test_the_map_shows_the_river_its_intake_and_each_items_spills(browser, plant_b_out):
     major = plantrisk.open_results(plant_b_out).query(
         "SELECT max(major_per_year) FROM equipment_risk"
     )
-    with (
-        chromium() as browser,
-        open_page(browser, plant_b_out / "map.html", ready="body[data-ready]") as page,
-    ):
+    with open_page(browser, plant_b_out / "map.html", ready="body[data-ready]") as page:
         page.click("#tab-environment")
         assert "Town waterworks" in page.inner_text("#view")
         assert "Water harmed" in page.inner_text("#legend")

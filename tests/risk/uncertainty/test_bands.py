@@ -43,7 +43,9 @@ def law(mean, error_factor):
 
 
 def results(folder, settings=None, **tables):
-    with staged(write_study(folder / "study", settings, **tables), "ranking") as store:
+    with staged(
+        write_study(folder / "study", settings, **tables), "ranking", ["accidents"]
+    ) as store:
         uncertainty.run(store)
         points = ["equipment_risk", "receptors", "fn_curve", "criteria"]
         return {name: store.read(name) for name in TABLES + points}
