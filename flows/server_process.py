@@ -13,11 +13,13 @@ import time
 import uvicorn
 
 from plantrisk.runner.children import take_parents_pipe
+from plantrisk.runner.tuning import tune_process
 
 STOP_WAIT_S = 20
 
 
 def main(port: int, temporary: bool) -> None:
+    tune_process()
     servers: list[uvicorn.Server] = []
     pipe = take_parents_pipe()
 

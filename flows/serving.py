@@ -21,7 +21,7 @@ from plantrisk.flows.outage import (
     until_lost,
 )
 from plantrisk.flows.server import Server, free_port, start_server, use_server
-from plantrisk.flows.session import configured_server
+from plantrisk.flows.session import configured_server, copy_empty_database
 from plantrisk.flows.timetable import Timetable
 
 from plantrisk.cli.terminal import say, show
@@ -69,6 +69,7 @@ def _own_server(home: Path, port: int | None) -> Iterator[Server]:
     with suppress(OSError, ValueError):
         port = port or free_port(int(memory.read_text(encoding="ascii")))
     say(f"Starting a Prefect server, which keeps its state in {home}")
+    copy_empty_database(home)
     with start_server(home, port, temporary=False) as server, use_server(server):
         memory.write_text(server.address.rpartition(":")[2], encoding="ascii")
         yield server

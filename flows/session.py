@@ -1,6 +1,5 @@
 """A Prefect server for the length of one command: the user's, or else a temporary one."""
 
-import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -13,7 +12,7 @@ from uuid import uuid4
 from plantrisk.flows.console import take_console
 from plantrisk.flows.server import start_server, use_server
 
-from plantrisk.store.publishing.files import flush
+from plantrisk.store.publishing.files import flush, write_bytes
 
 
 def configured_server() -> str | None:
@@ -40,21 +39,30 @@ def session() -> Iterator[None]:
     if configured_server():
         yield
         return
-    from prefect.settings import get_current_settings
-
-    # Making its database is half of the server's start, so an empty one is kept to copy.
-    empty = get_current_settings().home / "plantrisk" / f"empty-{version('prefect')}.sqlite"
     with ExitStack() as stack:
         scratch = TemporaryDirectory(prefix="plantrisk-prefect-", ignore_cleanup_errors=True)
         home = Path(stack.enter_context(scratch))
-        with suppress(OSError):
-            shutil.copyfile(empty, home / "prefect.db")
+        copy_empty_database(home)
         server = stack.enter_context(start_server(home, None, temporary=True))
         import_module("plantrisk.flows.study")  # Takes seconds, which pass while the server starts.
         stack.enter_context(use_server(server))
-        if not empty.exists():
+        if not (empty := _empty_database()).exists():
             _save(home / "prefect.db", empty)
         yield
+
+
+def _empty_database() -> Path:
+    """Making its database is half of the server's start, so an empty one is kept to copy."""
+    from prefect.settings import get_current_settings
+
+    return get_current_settings().home / "plantrisk" / f"empty-{version('prefect')}.sqlite"
+
+
+def copy_empty_database(home: Path) -> None:
+    """For a server that has none yet."""
+    if not any(home.glob("prefect.db*")):
+        with suppress(OSError):
+            write_bytes(home / "prefect.db", _empty_database().read_bytes())
 
 
 def _save(database: Path, copy: Path) -> None:
