@@ -11,7 +11,7 @@ from unittest.mock import patch
 import pandas as pd
 
 from plantrisk.pipeline import STAGES, Stage
-from plantrisk.runner.tuning import choose_strings
+from plantrisk.runner.run import run_stage
 from plantrisk.store.database.run_store import INPUTS_FOLDER, open_run
 
 DATA = Path(__file__).parent.parent / "data"
@@ -75,13 +75,10 @@ def staged(study, until="risk", without=()):
     folder = Path(mkdtemp(prefix="run", dir=study.parent))
     shutil.copytree(study, folder / INPUTS_FOLDER)
     with open_run(folder) as store:
-        with skipping(*without):
+        # Such a run is not kept, so it needs no record.
+        with skipping(*without), patch("plantrisk.runner.run.history"):
             for stage in STAGES[: _NAMES.index(until) + 1]:
-                # As `run_stage` does, less its records.
-                choose_strings(small_tables=stage == STAGES[0] or store.is_small)
-                stage.run(store)
-                if stage == STAGES[0] and store.is_small:
-                    store.use_one_thread()
+                run_stage(stage, store)
         store.connection.execute("PRAGMA disable_checkpoint_on_shutdown")  # Nothing reopens it.
         yield store
 
