@@ -51,6 +51,7 @@ class _Found:
 
 
 def run(store: RunStore) -> None:
+    store.run_script("cascade_model")
     sources = read_domino_sources(store)
     store.run_script("started_risk")
     rows = store.read("started_rows")
