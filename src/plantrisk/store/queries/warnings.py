@@ -57,7 +57,8 @@ def ranked_warnings(connection: Connection) -> list[Caution]:
     found = {}
     for row in records(connection, "FROM findings WHERE level = 'warning' ORDER BY rowid"):
         # An earlier release stored no kind, so its warnings go by the share alone.
-        items, kind = row["equipment_ids"] or [], row.get("kind") or "approximate"
+        items = row["equipment_ids"] or []
+        kind: Kind = row.get("kind") or "approximate"
         weighed = bearing(items, kind, row.get("outcomes_per_year"))
         found[row["message"]] = Caution(row["message"], items, weighed)
     return sorted(found.values(), key=lambda caution: -round(caution.bearing, 9))
