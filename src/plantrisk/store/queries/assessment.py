@@ -18,7 +18,8 @@ FROM not_assessed GROUP BY ALL ORDER BY min(rowid)
 _UNLISTED = """
 SELECT equipment_id, hazard FROM missing_data WHERE equipment_id = coalesce($1, equipment_id)
 """
-_UNIGNITED = """
+# Of the item given, or of all with null.
+UNIGNITED = """
 SELECT equipment_id, hazard FROM not_assessed JOIN hazards USING (hazard)
 WHERE equipment_id = coalesce($1, equipment_id) AND NOT ignites AND frequency_per_year > 0
 """
@@ -164,4 +165,4 @@ def read_hazard_gaps(connection: Connection, item: str | None = None) -> HazardG
         return set(connection.execute(sql, [item]).fetchall())
 
     stored = columns_of(connection, "not_assessed")
-    return HazardGaps(pairs(_UNLISTED), pairs(_UNIGNITED) if stored else set())
+    return HazardGaps(pairs(_UNLISTED), pairs(UNIGNITED) if stored else set())

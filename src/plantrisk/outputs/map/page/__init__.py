@@ -21,18 +21,13 @@ from plantrisk.outputs.source import SHOWN_HAZARDS, run_label
 from plantrisk.outputs.wording import CAN_KILL, measures_in_order, plain
 from plantrisk.plant.gaps import NO_FAILURE_DATA
 from plantrisk.store.database.run_store import RunStore
-from plantrisk.store.queries.assessment import read_assessment
+from plantrisk.store.queries.assessment import UNIGNITED, read_assessment
 from plantrisk.store.queries.bands import DIGITS, band_scope
 
 MAP_FILE = "map.html"
 # The run's data, apart from a plot plan, fills at most this much of the page: the items' detail
 # takes what the rest leaves. With the scripts, that keeps a page under 15 MB.
 DATA_BYTES = 14_000_000
-
-_UNIGNITED = """
-SELECT equipment_id, hazard FROM not_assessed JOIN hazards USING (hazard)
-WHERE NOT ignites AND frequency_per_year > 0
-"""
 
 
 def _about(store: RunStore, plan: Plan) -> dict[str, Any]:
@@ -83,7 +78,7 @@ def _data(store: RunStore) -> list[str]:
         "suffers": risk,
         "starts": plan.numbered(store.read("started_hazard_risk"), equipment_id="item"),
         "missing": plan.numbered(store.read("missing_data"), equipment_id="item"),
-        "unignited": plan.numbered(store.query(_UNIGNITED), equipment_id="item"),
+        "unignited": plan.numbered(store.query(UNIGNITED, [None]), equipment_id="item"),
         "blocked": plan.numbered(
             store.query(
                 "SELECT equipment_id, (what = ?)::TINYINT AS unrated "
