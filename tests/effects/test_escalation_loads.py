@@ -11,7 +11,7 @@ import bleves
 from clouds_support import frame, scenario
 from fire_support import one
 from pages import read_table
-from plantrisk.effects import vessels
+from plantrisk.effects import targets, vessels
 from plantrisk.effects.explosions import (
     blast_effects,
     cloud_blasts,
@@ -21,10 +21,10 @@ from plantrisk.effects.explosions import (
 from plantrisk.effects.flames import Air, jet_solids, pool_solids, size_flames
 from plantrisk.effects.missiles import fragments_of, missile_effects
 from plantrisk.effects.targets import heat_on_targets, heat_targets, pierced_probability
-from plantrisk.physics import blast, boilover
+from plantrisk.physics import blast, boilover, fire
 from plantrisk.physics.fragments import Fragments
 from plantrisk.physics.heat_damage import failure_probability, time_to_failure_s
-from plantrisk.physics.solid_flame import flux_w_m2
+from plantrisk.physics.solid_flame import Solids, flux_w_m2
 from plantrisk.plant.settings import Settings
 
 PHYSICAL = Settings(format=2, name="Test plant")
@@ -218,3 +218,17 @@ def test_only_wide_boiling_oils_boil_over_and_only_after_hours():
 def test_the_validation_page_has_todays_figures():
     """If not: python validation/bleves.py"""
     assert read_table("BLEVEs").to_numpy().tolist() == bleves.table().to_numpy().tolist()
+
+
+@pytest.mark.parametrize(
+    ("length_m", "radius_m", "centre_m"),
+    [(5.12, 2.79, -3.39 - 0.52j), (35.6, 5.91, -7.04 - 0.95j), (69.5, 15.6, -19.07 - 2.17j)],
+)
+def test_the_hottest_point_of_a_shell_behind_a_jet_is_found(length_m, radius_m, centre_m):
+    """There the flux has more than one peak. The reference tries every half degree."""
+    length, none = np.array([length_m]), np.zeros(1)
+    cone = Solids(none, fire.JET_TIP_WIDTH_PER_LENGTH / 2 * length, none, length, none + 2e5)
+    shell = centre_m + radius_m * np.exp(1j * np.linspace(0, 2 * np.pi, 720))
+    points = np.stack([shell.imag, 0 * shell.real, shell.real], axis=-1)[None]
+    found = targets._from_jet(cone, np.array([centre_m]), np.array([radius_m]), AIR)
+    assert found[0] == approx(flux_w_m2(cone, points, AIR.water_vapour_pa).max(), rel=0.03)
