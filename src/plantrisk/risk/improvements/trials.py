@@ -128,6 +128,7 @@ class Trial:
             self.rates += share * part / (per_year @ part or np.inf)
         self.rates *= PILOT_TRIALS
         if self.rates.any():
+            # With no room, victims would relay their fires and not be counted as losses.
             pilot = self._run(simulator, losses)
             spent = max(pilot.steps_wanted, pilot.work.sum() / WORK_PER_LOSS, 1)
             self.rates *= min(losses / spent, MOST_TRIALS / PILOT_TRIALS)
